@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 elec_simd elec_simd_best(void) {
 #ifdef __x86_64__
@@ -30,6 +31,17 @@ elec_context elec_context_make(MPI_Comm comm, int threads, elec_simd simd) {
 void elec_sum(const elec_context *context, double *values, int count) {
   if (context->size > 1)
     MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, context->comm);
+}
+
+void *elec_allocate_large(size_t bytes) {
+  const size_t alignment = bytes > HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
+  const size_t rounded = (bytes / alignment + 1) * alignment;
+  void *data = aligned_alloc(alignment, rounded);
+  if (!data) return NULL;
+#ifdef MADV_HUGEPAGE
+  if (alignment == HUGE_PAGE) madvise(data, rounded, MADV_HUGEPAGE);
+#endif
+  return memset(data, 0, bytes);
 }
 
 void *elec_reserve(elec_buffer *buffer, size_t bytes) {

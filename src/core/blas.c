@@ -8,6 +8,10 @@ void dgemm_(const char *, const char *, const int *, const int *, const int *, c
             const double *, const int *, const double *, const int *, const double *, double *,
             const int *, size_t, size_t);
 void dpotrf_(const char *, const int *, double *, const int *, int *, size_t);
+void dsyrk_(const char *, const char *, const int *, const int *, const double *, const double *,
+            const int *, const double *, double *, const int *, size_t, size_t);
+void dtrsv_(const char *, const char *, const char *, const int *, const double *, const int *,
+            double *, const int *, size_t, size_t, size_t);
 void dpotri_(const char *, const int *, double *, const int *, int *, size_t);
 void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
 void openblas_set_num_threads(int);
@@ -29,6 +33,17 @@ bool elec_cholesky(int size, double *matrix) {
   int failure = 0;
   dpotrf_("U", &size, matrix, &size, &failure, 1);
   return !failure;
+}
+
+void elec_cholesky_solve(int size, const double *factor, double *b) {
+  const int step = 1;
+  dtrsv_("U", "T", "N", &size, factor, &size, b, &step, 1, 1, 1);
+  dtrsv_("U", "N", "N", &size, factor, &size, b, &step, 1, 1, 1);
+}
+
+void elec_add_gram(int rows, int columns, const double *a, double *gram) {
+  const double one = 1;
+  dsyrk_("U", "N", &columns, &rows, &one, a, &columns, &one, gram, &columns, 1, 1);
 }
 
 elec_status elec_invert(int size, double *matrix, double *inverse) {

@@ -29,5 +29,11 @@ elec_status elec_invert(int size, double *matrix, double *inverse);
 /* Replaces the lower triangle by L, with matrix = L L^T. False if it is not positive definite. */
 bool elec_cholesky(int size, double *matrix);
 
+/* Solves L L^T x = b in place, with L from elec_cholesky. */
+void elec_cholesky_solve(int size, const double *factor, double *b);
+
+/* Adds a^T a to the lower triangle of `gram`, for `a` of rows by columns. */
+void elec_add_gram(int rows, int columns, const double *a, double *gram);
+
 ELEC_END_C
 #endif

@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-
-enum { HUGE_PAGE = 2 << 20 };
 
 /* Blocks grow down the triangle, so they are dealt out back and forth, from the last one. */
 static int owner(const elec_context *context, int size, int first) {
@@ -29,22 +26,10 @@ double elec_matrix_bytes(const elec_context *context, int size) {
   return entries * sizeof(double);
 }
 
-/* Huge pages make the sweep of a large matrix noticeably faster. */
-static double *allocate_zeros(size_t bytes) {
-  const size_t alignment = bytes > HUGE_PAGE ? HUGE_PAGE : 64;
-  const size_t rounded = (bytes / alignment + 1) * alignment;
-  double *data = aligned_alloc(alignment, rounded);
-  if (!data) return NULL;
-#ifdef MADV_HUGEPAGE
-  if (alignment == HUGE_PAGE) madvise(data, rounded, MADV_HUGEPAGE);
-#endif
-  return memset(data, 0, bytes);
-}
-
 elec_matrix *elec_matrix_create(const elec_context *context, int size) {
   elec_matrix *matrix = calloc(1, sizeof *matrix);
   elec_block *blocks = calloc(size / ELEC_BLOCK_ROWS + 1, sizeof *blocks);
-  double *data = allocate_zeros((size_t)elec_matrix_bytes(context, size));
+  double *data = elec_allocate_large((size_t)elec_matrix_bytes(context, size));
   if (!matrix || !blocks || !data) {
     free(matrix);
     free(blocks);

@@ -5,14 +5,7 @@
 enum { ROWS_AT_ONCE = 8 };
 
 ELEC_INLINE vec load_entries(const char *from, bool compact) {
-  if (!compact) return vec_load((const double *)from);
-#if LANES == 8
-  return _mm512_cvtps_pd(_mm256_loadu_ps((const float *)from));
-#elif LANES == 4
-  return _mm256_cvtps_pd(_mm_loadu_ps((const float *)from));
-#else
-  return (vec){((const float *)from)[0], ((const float *)from)[1]};
-#endif
+  return compact ? vec_load_floats((const float *)from) : vec_load((const double *)from);
 }
 
 /* One pass over memory serves both the rows and the columns. */

@@ -33,6 +33,16 @@ ELEC_INLINE vec vec_load(const double *from) {
   return value;
 }
 
+ELEC_INLINE vec vec_load_floats(const float *from) {
+#if LANES == 8
+  return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif LANES == 4
+  return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+  return (vec){from[0], from[1]};
+#endif
+}
+
 typedef double vec_in_memory __attribute__((vector_size(sizeof(vec)), aligned(sizeof(double))));
 ELEC_INLINE void vec_store(double *to, vec value) {
   *(vec_in_memory *)to = value;

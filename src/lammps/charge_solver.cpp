@@ -101,9 +101,15 @@ private:
     const Stopwatch::Lap lap(parts.watch, Stopwatch::PRECONDITIONER);
     const std::vector<elec_electrode_atom> atoms = parts.atoms.describe();
     const elec_cell box = box_cell(lmp);
-    preconditioner.reset(allocated(
-        lmp, elec_preconditioner_create(&parts.model.context, &box, atoms.data(),
-                                        parts.atoms.count(), static_cast<int>(atoms.size()))));
+    const ElectrodeKSpace *kspace = parts.model.kspace;
+    const elec_far_interaction far =
+        kspace ? elec_far_interaction{&kspace->green_function(), kspace->dipole_term(), 0}
+               : elec_far_interaction{nullptr, {}, parts.model.screening.g};
+    preconditioner.reset(); // the old and the new one need not fit into memory together
+    preconditioner.reset(
+        allocated(lmp, elec_preconditioner_create(
+                           &parts.model.context, &box, far,
+                           {atoms.data(), parts.atoms.count(), static_cast<int>(atoms.size())})));
     preconditioned_x = parts.atoms.x;
   }
 

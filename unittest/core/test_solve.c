@@ -114,7 +114,8 @@ static void multiply(void *owner, const double *x, double *product) {
 static void test_cg(plates *p, bool neutral) {
   const elec_cell cell = elec_cell_make((double[3]){0}, (double[6]){30, 30, 30}, (bool[3]){false});
   elec_preconditioner *preconditioner =
-      elec_preconditioner_create(p->context, &cell, p->atoms + p->first, p->count, p->count);
+      elec_preconditioner_create(p->context, &cell, (elec_far_interaction){0},
+                                 (elec_electrode_atoms){p->atoms + p->first, p->count, p->count});
   elec_cg *cg = elec_cg_create(p->context, p->count, 1, 1);
   elec_cg_set_system(cg, (elec_cg_system){multiply, p, preconditioner});
   if (!neutral) CHECK(elec_cg_free_total(cg, (elec_cg_goal){0, false}).converged);

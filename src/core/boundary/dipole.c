@@ -3,8 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The depolarising factor 4 pi is shared among the open directions. */
-static double strength(elec_dipole_term term, const elec_green *green) {
+double elec_dipole_strength(elec_dipole_term term, const elec_green *green) {
   const int open = term.open[0] + term.open[1] + term.open[2];
   return open ? 4 * M_PI / (open * green->cell.volume) : 0;
 }
@@ -31,7 +30,7 @@ elec_moments elec_moments_sum(const elec_context *context, elec_charges charges,
 void elec_dipole_potential(elec_dipole_term term, const elec_green *green,
                            const elec_moments *sources, elec_points targets, double *potential) {
   for (int d = 0; d < 3; d++) {
-    const double slope = strength(term, green) * sources->dipole[d];
+    const double slope = elec_dipole_strength(term, green) * sources->dipole[d];
     for (int i = 0; term.open[d] && i < targets.count; i++)
       potential[i] += slope * targets.x[3 * i + d];
   }
@@ -44,7 +43,7 @@ elec_status elec_dipole_matrix(elec_dipole_term term, const elec_green *green, e
   for (int d = 0; d < 3; d++) {
     if (!term.open[d]) continue;
     for (int i = 0; i < atoms.count; i++) coordinate[i] = atoms.x[3 * i + d];
-    elec_matrix_add_outer(matrix, strength(term, green), coordinate);
+    elec_matrix_add_outer(matrix, elec_dipole_strength(term, green), coordinate);
   }
   free(coordinate);
   return ELEC_OK;
@@ -64,7 +63,7 @@ static double interact(elec_dipole_term term, const elec_green *green, const ele
     double extent2 = 0;
     for (int e = 0; e < 3; e++)
       if (term.open[e]) extent2 += green->cell.edge[e][a] * green->cell.edge[e][b];
-    tensor[c] = strength(term, green) / 2 *
+    tensor[c] = elec_dipole_strength(term, green) / 2 *
                 (target->dipole[a] * source->dipole[b] + target->dipole[b] * source->dipole[a] -
                  target->charge * source->second[c] - source->charge * target->second[c] -
                  charges * extent2 / 6);
@@ -82,7 +81,7 @@ void elec_dipole_field(elec_dipole_term term, const elec_context *context, const
     for (int c = 0; c < 6; c++) field.virial[c] += stress[c] / 2;
   }
   for (int d = 0; field.wanted & ELEC_GRADIENT && d < 3; d++) {
-    const double factor = strength(term, green);
+    const double factor = elec_dipole_strength(term, green);
     for (int i = 0; term.open[d] && i < targets.count; i++)
       field.gradient[3 * i + d] +=
           factor * (sources->dipole[d] - sources->charge * targets.x[3 * i + d]);

@@ -20,6 +20,9 @@ typedef struct {
   double second[6]; /* sum of q x_a x_b */
 } elec_moments;
 
+/* The depolarising factor 4 pi, shared among the open directions, over the volume. */
+double elec_dipole_strength(elec_dipole_term term, const elec_green *green);
+
 /* The second moments are for energies and virials alone. Collective. */
 elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second);
 

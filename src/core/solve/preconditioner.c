@@ -1,219 +1,161 @@
-#include "core/solve/preconditioner.h"
+#include "core/solve/preconditioner_kernel.h"
 
 #include "core/blas.h"
-#include "core/route.h"
-#include "core/solve/earlier.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROW = ELEC_EARLIER_COUNT + 1, ATOMS_KNOWN_TO_ALL = 2048, IMAGES = 8 };
+enum { FEWEST_WAVES = 16, ATOMS_PER_WAVE = 32, ROWS_PER_PRODUCT = 256 };
 
-/* Columns below `own` are this rank's slots; the others are copies from the halo. */
+/* The split needs Gaussians that are much wider than the atoms': g times their width is below this.
+ */
+static const double SHARPEST_SPLIT = 0.15;
+
 struct elec_preconditioner {
   elec_context context;
-  int own, column_count;
-  int *columns;
-  double *weights;
-  elec_halo *halo;
-  double *in, *out;
+  elec_sparse_factor factor;
+  int width; /* the number of functions in Z */
+  float *u;
+  double *cholesky; /* of 1 + U^T U */
+  double *by_row;
+  double *amplitudes; /* `width` for each thread */
 };
 
-/* What the build needs and then drops. */
-typedef struct {
-  int count;
-  elec_electrode_atom *atoms; /* the candidates for a row */
-  elec_buffer early, late, turns, first_turns, column_of, originals;
-  elec_route route;
-  elec_tree tree;
-} workspace;
-
-static uint64_t turn_of(const elec_electrode_atom *atom) {
-  return elec_hash((uint64_t)atom->id);
+static elec_wave_rows rows_of(const elec_preconditioner *p, int part) {
+  const int own = p->factor.own, parts = p->context.threads;
+  return (elec_wave_rows){p->u, p->width, elec_share(own, part, parts),
+                          elec_share(own, part + 1, parts)};
 }
 
-/* Adds the images of an atom that lie within half a cell of the cell. */
-static void add_images(workspace *space, const elec_cell *cell, const elec_electrode_atom *atom) {
-  for (int image = 0; image < IMAGES; image++) {
-    elec_electrode_atom copy = *atom;
-    bool exists = true;
-    for (int a = 0; a < 3; a++) {
-      if (!(image >> a & 1)) continue;
-      exists = exists && cell->periodic[a];
-      const double cells = elec_cell_fraction(cell, atom->x, a) < 0.5 ? 1 : -1;
-      for (int d = 0; d < 3; d++) copy.x[d] += cells * cell->edge[a][d];
-    }
-    if (exists) space->atoms[space->count++] = copy;
-  }
-}
-
-static elec_status collect_candidates(workspace *space, const elec_context *context,
-                                      const elec_cell *cell, const elec_electrode_atom *atoms,
-                                      int own, int count) {
-  double total = own;
+static void choose_waves(elec_long_waves *waves, const elec_context *context,
+                         elec_far_interaction far, elec_electrode_atoms atoms) {
+  *waves = (elec_long_waves){.g = far.damping};
+  if (!far.green) return;
+  double total = atoms.own, widest = 0;
+  for (int i = 0; i < atoms.own; i++) widest = fmax(widest, atoms.list[i].width2);
   elec_sum(context, &total, 1);
-  const double early_share = ATOMS_KNOWN_TO_ALL / total;
-  elec_electrode_atom *mine = elec_reserve(&space->late, count * sizeof *mine);
-  if (!mine) return ELEC_NO_MEMORY;
-  ELEC_TRY(elec_route_clear(&space->route, context));
-  int my_bytes = 0, all_bytes = 0;
-  for (int i = 0, n = 0; i < own; i++) {
-    if (elec_hash_uniform((uint64_t)atoms[i].id) >= early_share) continue;
-    mine[n++] = atoms[i];
-    my_bytes += sizeof *mine;
-  }
-  MPI_Allgather(&my_bytes, 1, MPI_INT, space->route.in_count, 1, MPI_INT, context->comm);
-  for (int rank = 0; rank < context->size; rank++) {
-    space->route.in_at[rank] = all_bytes;
-    all_bytes += space->route.in_count[rank];
-  }
-  elec_electrode_atom *early = elec_reserve(&space->early, all_bytes);
-  if (!early) return ELEC_NO_MEMORY;
-  MPI_Allgatherv(mine, my_bytes, MPI_BYTE, early, space->route.in_count, space->route.in_at,
-                 MPI_BYTE, context->comm);
-
-  const size_t early_count = all_bytes / sizeof *early;
-  space->atoms = elec_reserve(&space->late, (count + IMAGES * early_count) * sizeof *early);
-  if (!space->atoms) return ELEC_NO_MEMORY;
-  for (size_t i = 0; i < early_count; i++) add_images(space, cell, &early[i]);
-  for (int i = 0; i < count; i++)
-    if (elec_hash_uniform((uint64_t)atoms[i].id) >= early_share)
-      space->atoms[space->count++] = atoms[i];
-  return ELEC_OK;
+  MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPI_DOUBLE, MPI_MAX, context->comm);
+  const int most = (int)fmin(FEWEST_WAVES + total / ATOMS_PER_WAVE, ELEC_MOST_LONG_WAVES);
+  elec_long_waves_choose(waves, far.green, far.dipole_term, most,
+                         SHARPEST_SPLIT / sqrt(2 * widest));
 }
 
-static double interaction(const elec_electrode_atom *a, const elec_electrode_atom *b) {
-  const double d[3] = {a->x[0] - b->x[0], a->x[1] - b->x[1], a->x[2] - b->x[2]};
-  const double r2 = elec_dot(d, d), width2 = a->width2 + b->width2;
-  if (r2 == 0) return M_2_SQRTPI / sqrt(width2) + fmax(a->hardness, 0);
-  return (r2 < 12 * width2 ? erf(sqrt(r2 / width2)) : 1) / sqrt(r2);
-}
-
-/* The last row of the inverse Cholesky factor of the atoms' matrix. */
-static void solve_row(const elec_electrode_atom *const *atoms, int size, double *weights) {
-  double factor[ROW * ROW];
-  for (int i = 0; i < size; i++)
-    for (int j = 0; j <= i; j++) factor[i * size + j] = interaction(atoms[i], atoms[j]);
-  if (!elec_cholesky(size, factor)) {
-    weights[size - 1] = 1 / sqrt(interaction(atoms[size - 1], atoms[size - 1]));
-    return;
-  }
-  weights[size - 1] = 1;
-  for (int i = size - 1; i >= 0; i--) {
-    weights[i] /= factor[i * size + i];
-    for (int j = 0; j < i; j++) weights[j] -= factor[i * size + j] * weights[i];
+/* Any image of an atom will do, since the waves repeat with the cell. */
+static void locate_columns(const elec_sparse_factor *factor, elec_electrode_atoms atoms,
+                           double (*x)[3]) {
+  double *coordinate = factor->by_column;
+  for (int d = 0; d < 3; d++) {
+    for (int i = 0; i < atoms.own; i++) coordinate[i] = atoms.list[i].x[d];
+    elec_halo_fetch(factor->halo, coordinate, coordinate + atoms.own);
+    for (int column = 0; column < factor->column_count; column++) x[column][d] = coordinate[column];
   }
 }
 
-static void tree_position(const elec_cell *cell, const double x[3], float position[3]) {
-  for (int d = 0; d < 3; d++) position[d] = (float)((x[d] - cell->origin[d]) / cell->edge[0][0]);
+static bool fill_u(elec_preconditioner *p, const elec_long_waves *waves,
+                   elec_electrode_atoms atoms) {
+  const size_t columns = p->factor.column_count;
+  elec_buffer storage = {0};
+  float *z = elec_reserve(&storage, columns * (ELEC_BAND * sizeof(float) + 3 * sizeof(double)));
+  if (!z) return false;
+  double(*x)[3] = (void *)(z + columns * ELEC_BAND);
+  locate_columns(&p->factor, atoms, x);
+#pragma omp parallel num_threads(p->context.threads)
+  for (int band = 0; band < waves->bands; band++) {
+#pragma omp for
+    for (size_t column = 0; column < columns; column++)
+      elec_long_waves_evaluate(waves, band, x[column], z + column * ELEC_BAND);
+#pragma omp for
+    for (int part = 0; part < p->context.threads; part++)
+      ELEC_CALL(p->context.simd, elec_wave_rows_fill, rows_of(p, part), band, &p->factor, z);
+  }
+  elec_release(&storage);
+  return true;
 }
 
-/* Leaves candidates' numbers in the columns, and -1 for the row's own atom and unused entries. */
-static elec_status fill_rows(elec_preconditioner *p, workspace *space, const elec_cell *cell,
-                             const elec_electrode_atom *atoms) {
-  ELEC_TRY(elec_tree_reserve(&space->tree, space->count));
-  uint64_t *turns = elec_reserve(&space->turns, space->count * sizeof *turns);
-  uint64_t *first_turns =
-      elec_reserve(&space->first_turns, 2 * (space->count / ELEC_LEAF + 1) * sizeof *turns);
-  if (!turns || !first_turns) return ELEC_NO_MEMORY;
-  for (int i = 0; i < space->count; i++) {
-    tree_position(cell, space->atoms[i].x, space->tree.items[i].x);
-    space->tree.items[i].id = i;
-    turns[i] = turn_of(&space->atoms[i]);
-  }
-  elec_tree_build(&space->tree, p->context.threads);
-  const elec_ordered_tree ordered = {&space->tree, turns, first_turns};
-  elec_ordered_tree_index(&ordered);
-
+/* The sum uses U as it is stored, so rounding cannot make the preconditioner indefinite. */
+static bool factorise(elec_preconditioner *p) {
+  const size_t width = p->width, square = width * width, parts = p->context.threads;
+  const size_t stride = square + ROWS_PER_PRODUCT * width;
+  double *shares = calloc(parts * stride, sizeof *shares);
+  if (!shares) return false;
   elec_blas_run_serially();
-#pragma omp parallel for num_threads(p->context.threads) schedule(dynamic, 64)
-  for (int i = 0; i < p->own; i++) {
-    int *columns = p->columns + (size_t)i * ROW;
-    float position[3];
-    tree_position(cell, atoms[i].x, position);
-    const int found = elec_nearest_earlier(&ordered, position, turn_of(&atoms[i]), columns);
-    const elec_electrode_atom *members[ROW];
-    for (int n = 0; n < ROW; n++) {
-      members[n] = n < found ? &space->atoms[columns[n]] : &atoms[i];
-      if (n >= found) columns[n] = -1;
+#pragma omp parallel for num_threads(parts)
+  for (size_t part = 0; part < parts; part++) {
+    const elec_wave_rows rows = rows_of(p, (int)part);
+    double *sum = shares + part * stride, *block = sum + square;
+    for (int first = rows.begin; first < rows.end; first += ROWS_PER_PRODUCT) {
+      const int count = rows.end - first < ROWS_PER_PRODUCT ? rows.end - first : ROWS_PER_PRODUCT;
+      for (size_t at = 0; at < count * width; at++) block[at] = p->u[first * width + at];
+      elec_add_gram(count, p->width, block, sum);
     }
-    solve_row(members, found + 1, p->weights + (size_t)i * ROW);
   }
-  return ELEC_OK;
+  for (size_t part = 0; part < parts; part++)
+    for (size_t at = 0; at < square; at++) p->cholesky[at] += shares[part * stride + at];
+  free(shares);
+  elec_sum(&p->context, p->cholesky, (int)square);
+  for (size_t j = 0; j < width; j++) p->cholesky[j * width + j] += 1;
+  /* This fails only for positions that are not numbers, which the products will report. */
+  if (!elec_cholesky(p->width, p->cholesky)) p->width = 0;
+  return true;
 }
 
-static elec_status number_columns(elec_preconditioner *p, workspace *space) {
-  int *column_of = elec_reserve(&space->column_of, space->count * sizeof *column_of);
-  elec_address *originals = elec_reserve(&space->originals, space->count * sizeof *originals);
-  if (!column_of || !originals) return ELEC_NO_MEMORY;
-  for (int i = 0; i < space->count; i++)
-    column_of[i] =
-        space->atoms[i].address.rank == p->context.rank ? space->atoms[i].address.slot : -1;
-  p->column_count = p->own;
-  for (size_t at = 0; at < (size_t)p->own * ROW; at++) {
-    const int candidate = p->columns[at];
-    if (candidate >= 0 && column_of[candidate] < 0) {
-      originals[p->column_count - p->own] = space->atoms[candidate].address;
-      column_of[candidate] = p->column_count++;
-    }
-    p->columns[at] = candidate < 0 ? (int)(at / ROW) : column_of[candidate];
-  }
-  p->halo = elec_halo_create(&p->context, p->column_count - p->own, originals);
-  p->in = calloc(p->column_count + 1, sizeof *p->in);
-  p->out = calloc(p->column_count + 1, sizeof *p->out);
-  return p->halo && p->in && p->out ? ELEC_OK : ELEC_NO_MEMORY;
+static bool build(elec_preconditioner *p, const elec_cell *cell, elec_far_interaction far,
+                  elec_electrode_atoms atoms) {
+  elec_long_waves waves;
+  choose_waves(&waves, &p->context, far, atoms);
+  if (elec_sparse_factor_init(&p->factor, &p->context, cell, atoms, waves.g) != ELEC_OK)
+    return false;
+  const size_t width = p->width = waves.bands * ELEC_BAND;
+  p->u = elec_allocate_large(atoms.own * width * sizeof *p->u);
+  p->cholesky = calloc(width * width + 1, sizeof *p->cholesky);
+  p->by_row = calloc(atoms.own + 1, sizeof *p->by_row);
+  p->amplitudes = calloc(p->context.threads * width + 1, sizeof *p->amplitudes);
+  return p->u && p->cholesky && p->by_row && p->amplitudes &&
+         (!width || (fill_u(p, &waves, atoms) && factorise(p)));
 }
 
 elec_preconditioner *elec_preconditioner_create(const elec_context *context, const elec_cell *cell,
-                                                const elec_electrode_atom *atoms, int own,
-                                                int count) {
-  elec_preconditioner *p = malloc(sizeof *p);
+                                                elec_far_interaction far,
+                                                elec_electrode_atoms atoms) {
+  elec_preconditioner *p = calloc(1, sizeof *p);
   if (!p) return NULL;
-  *p = (elec_preconditioner){.context = *context,
-                             .own = own,
-                             .columns = calloc((size_t)own * ROW + 1, sizeof(int)),
-                             .weights = calloc((size_t)own * ROW + 1, sizeof(double))};
-  workspace space = {0};
-  const bool made = p->columns && p->weights &&
-                    collect_candidates(&space, context, cell, atoms, own, count) == ELEC_OK &&
-                    fill_rows(p, &space, cell, atoms) == ELEC_OK &&
-                    number_columns(p, &space) == ELEC_OK;
-  elec_buffer *buffers[] = {&space.early,        &space.late,      &space.turns,
-                            &space.first_turns,  &space.column_of, &space.originals,
-                            &space.route.storage};
-  for (size_t b = 0; b < sizeof buffers / sizeof(elec_buffer *); b++) elec_release(buffers[b]);
-  elec_tree_release(&space.tree);
-  if (made) return p;
+  p->context = *context;
+  if (build(p, cell, far, atoms)) return p;
   elec_preconditioner_destroy(p);
   return NULL;
 }
 
 void elec_preconditioner_destroy(elec_preconditioner *preconditioner) {
   if (!preconditioner) return;
-  elec_halo_destroy(preconditioner->halo);
-  free(preconditioner->columns);
-  free(preconditioner->weights);
-  free(preconditioner->in);
-  free(preconditioner->out);
+  elec_sparse_factor_release(&preconditioner->factor);
+  free(preconditioner->u);
+  free(preconditioner->cholesky);
+  free(preconditioner->by_row);
+  free(preconditioner->amplitudes);
   free(preconditioner);
+}
+
+static void correct_long_waves(const elec_preconditioner *p) {
+  const int parts = p->context.threads;
+  const size_t width = p->width;
+#pragma omp parallel for num_threads(parts)
+  for (int part = 0; part < parts; part++)
+    ELEC_CALL(p->context.simd, elec_wave_rows_project, rows_of(p, part), p->by_row,
+              p->amplitudes + part * width);
+  for (int part = 1; part < parts; part++)
+    for (size_t j = 0; j < width; j++) p->amplitudes[j] += p->amplitudes[part * width + j];
+  elec_sum(&p->context, p->amplitudes, p->width);
+  elec_cholesky_solve(p->width, p->cholesky, p->amplitudes);
+#pragma omp parallel for num_threads(parts)
+  for (int part = 0; part < parts; part++)
+    ELEC_CALL(p->context.simd, elec_wave_rows_subtract, rows_of(p, part), p->amplitudes, p->by_row);
 }
 
 void elec_preconditioner_apply(elec_preconditioner *preconditioner, const double *potential,
                                double *charge) {
   const elec_preconditioner *p = preconditioner;
-  for (int i = 0; i < p->own; i++) p->in[i] = potential[i];
-  elec_halo_fetch(p->halo, potential, p->in + p->own);
-  memset(p->out, 0, p->column_count * sizeof *p->out);
-  for (size_t i = 0; i < (size_t)p->own; i++) {
-    const int *columns = p->columns + i * ROW;
-    const double *weights = p->weights + i * ROW;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int n = 0; n < ROW; n++) sum += weights[n] * p->in[columns[n]];
-    for (int n = 0; n < ROW; n++) p->out[columns[n]] += weights[n] * sum;
-  }
-  for (int i = 0; i < p->own; i++) charge[i] = p->out[i];
-  elec_halo_add_back(p->halo, p->out + p->own, charge);
+  elec_sparse_factor_apply(&p->factor, potential, p->by_row);
+  if (p->width) correct_long_waves(p);
+  elec_sparse_factor_apply_transposed(&p->factor, p->by_row, charge);
 }
