@@ -33,23 +33,29 @@ void elec_sum(const elec_context *context, double *values, int count) {
     MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, context->comm);
 }
 
-void *elec_allocate_large(size_t bytes) {
-  const size_t alignment = bytes > HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
-  const size_t rounded = (bytes / alignment + 1) * alignment;
-  void *data = aligned_alloc(alignment, rounded);
-  if (!data) return NULL;
+/* Rounds `*bytes` up to what it takes. Huge pages are much faster to sweep and to stride through.
+ */
+static void *allocate(size_t *bytes) {
+  const size_t alignment = *bytes > HUGE_PAGE / 2 ? HUGE_PAGE : ALIGNMENT;
+  *bytes = (*bytes / alignment + 1) * alignment;
+  void *data = aligned_alloc(alignment, *bytes);
 #ifdef MADV_HUGEPAGE
-  if (alignment == HUGE_PAGE) madvise(data, rounded, MADV_HUGEPAGE);
+  if (data && alignment == HUGE_PAGE) madvise(data, *bytes, MADV_HUGEPAGE);
 #endif
-  return memset(data, 0, bytes);
+  return data;
+}
+
+void *elec_allocate_zeros(size_t bytes) {
+  size_t size = bytes;
+  void *data = allocate(&size);
+  return data ? memset(data, 0, bytes) : NULL;
 }
 
 void *elec_reserve(elec_buffer *buffer, size_t bytes) {
   if (buffer->data && bytes <= buffer->bytes) return buffer->data;
   /* A first request gets what it asks for; a buffer that grows will grow again. */
-  const size_t wanted = buffer->data ? bytes + bytes / 4 : bytes;
-  const size_t size = (wanted / ALIGNMENT + 1) * ALIGNMENT;
-  void *data = aligned_alloc(ALIGNMENT, size);
+  size_t size = buffer->data ? bytes + bytes / 4 : bytes;
+  void *data = allocate(&size);
   if (!data) return NULL;
   if (buffer->data) memcpy(data, buffer->data, buffer->bytes);
   free(buffer->data);

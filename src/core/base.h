@@ -69,8 +69,8 @@ typedef struct {
   const double *q;
 } elec_charges;
 
-/* Zeros on huge pages, which are faster to sweep; for free(). NULL without memory. */
-void *elec_allocate_large(size_t bytes);
+/* Aligned for any vector; for free(). NULL without memory. */
+void *elec_allocate_zeros(size_t bytes);
 
 /* Storage that grows on demand, aligned for any vector. Starts as all zeros. */
 typedef struct {

@@ -29,7 +29,7 @@ double elec_matrix_bytes(const elec_context *context, int size) {
 elec_matrix *elec_matrix_create(const elec_context *context, int size) {
   elec_matrix *matrix = calloc(1, sizeof *matrix);
   elec_block *blocks = calloc(size / ELEC_BLOCK_ROWS + 1, sizeof *blocks);
-  double *data = elec_allocate_large((size_t)elec_matrix_bytes(context, size));
+  double *data = elec_allocate_zeros((size_t)elec_matrix_bytes(context, size));
   if (!matrix || !blocks || !data) {
     free(matrix);
     free(blocks);

@@ -51,6 +51,7 @@ void ElectrodeVector::follow(const Changes &changes) {
   }
   if (all && (products || gaussians || changes.setup))
     list(among_electrodes, atoms.own, atoms.with_ghosts, listed_at_rest ? 0 : skin);
+  if (all && products && listed_at_rest) elec_near_freeze(among_electrodes.get());
 }
 
 void ElectrodeVector::refuse_overlaps() {

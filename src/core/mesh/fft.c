@@ -5,6 +5,9 @@
 
 enum { FORWARD, BACKWARD };
 
+/* A plane's waves are a whole column apart, too far for the processor to fetch ahead by itself. */
+enum { COLUMNS_AHEAD = 16 };
+
 static elec_status list_columns(elec_fft *fft, const elec_cell *cell, double k_cutoff) {
   const int *size = fft->size;
   /* The Nyquist waves are left out: in a tilted cell they have no conjugate. */
@@ -123,6 +126,7 @@ static void planes_forward(const elec_fft *fft, int own) {
   fftw_execute_dft(fft->plane_plan[FORWARD], plane, waves);
   double complex *out = (double complex *)fft->by_plane.data + own;
   for (int c = 0; c < fft->column_total; c++, out += count) {
+    __builtin_prefetch(out + (size_t)COLUMNS_AHEAD * count + 1, 1);
     const double complex wave = waves[fft->columns[c].at];
     const double complex mirror = conj(waves[fft->columns[c].mirror]);
     out[0] = 0.5 * (wave + mirror);
@@ -137,6 +141,7 @@ static void planes_backward(const elec_fft *fft, int own) {
   memset(waves, 0, (size_t)fft->size[0] * fft->size[1] * sizeof *waves);
   const double complex *in = (double complex *)fft->by_plane.data + own;
   for (int c = 0; c < fft->column_total; c++, in += count) {
+    __builtin_prefetch(in + (size_t)COLUMNS_AHEAD * count + 1);
     const double complex a = in[0], b = paired ? in[1] : 0;
     waves[fft->columns[c].at] = CMPLX(creal(a) - cimag(b), cimag(a) + creal(b));
     waves[fft->columns[c].mirror] = CMPLX(creal(a) + cimag(b), creal(b) - cimag(a));

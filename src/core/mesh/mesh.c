@@ -73,6 +73,7 @@ void elec_mesh_destroy(elec_mesh *mesh) {
   if (!mesh) return;
   elec_fft_release(&mesh->fft);
   elec_brick_release(&mesh->brick);
+  elec_sheets_release(&mesh->sheets);
   for (int a = 0; a < 3; a++) elec_release(&mesh->sharpening[a]);
   elec_release(&mesh->influence);
   elec_release(&mesh->stress);
@@ -84,7 +85,13 @@ void elec_mesh_destroy(elec_mesh *mesh) {
 static elec_status fit_brick(elec_mesh *mesh, elec_points points) {
   ELEC_TRY(
       elec_brick_fit(&mesh->brick, &mesh->green.cell, &mesh->shape, points, mesh->context.threads));
+  ELEC_TRY(elec_sheets_find(&mesh->sheets, &mesh->brick, &mesh->shape, mesh->context.threads));
   return elec_fft_connect(&mesh->fft, &mesh->brick);
+}
+
+static elec_stencil_job job_of(const elec_mesh *mesh, int part) {
+  return (elec_stencil_job){&mesh->spline, &mesh->brick, &mesh->sheets, part,
+                            mesh->context.threads};
 }
 
 elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_source_role role) {
@@ -92,12 +99,9 @@ elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_so
       elec_reserve(role == ELEC_KEEP ? &mesh->kept : &mesh->loose, mesh->waves * sizeof *spectrum);
   if (!spectrum) return ELEC_NO_MEMORY;
   ELEC_TRY(fit_brick(mesh, (elec_points){sources.count, sources.x}));
-  /* Threads own planes, not atoms, so the sums do not depend on how many there are. */
-  const int parts = mesh->context.threads, planes = mesh->brick.plane_count;
-#pragma omp parallel for num_threads(parts)
-  for (int part = 0; part < parts; part++)
-    ELEC_CALL(mesh->context.simd, elec_spread, &mesh->spline, &mesh->brick, sources.q,
-              elec_share(planes, part, parts), elec_share(planes, part + 1, parts));
+#pragma omp parallel for num_threads(mesh->context.threads)
+  for (int part = 0; part < mesh->context.threads; part++)
+    ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, part), sources.q);
   elec_fft_forward(&mesh->fft, &mesh->brick, role == ELEC_WITH_KEPT ? mesh->kept.data : NULL,
                    spectrum);
   mesh->spectrum = spectrum;
@@ -128,29 +132,19 @@ static void filter_column(const void *data, int column, double complex *waves) {
   }
 }
 
-static void sample_filtered(elec_mesh *mesh, const double *table, int axis, double *out,
-                            int stride) {
-  elec_fft_backward(&mesh->fft, filter_column, &(filter){mesh, table, axis}, &mesh->brick);
-  const int parts = mesh->context.threads, count = mesh->brick.count;
-#pragma omp parallel for num_threads(parts)
-  for (int part = 0; part < parts; part++)
-    ELEC_CALL(mesh->context.simd, elec_sample, &mesh->spline, &mesh->brick,
-              elec_share(count, part, parts), elec_share(count, part + 1, parts), out, stride);
-}
-
-static void sample_with_slopes(elec_mesh *mesh, double *potential, double *gradient) {
-  elec_fft_backward(&mesh->fft, filter_column, &(filter){mesh, mesh->influence.data, -1},
-                    &mesh->brick);
-  double per_node[3][3];
+static void sample(elec_mesh *mesh, filter waves, elec_samples samples) {
+  elec_fft_backward(&mesh->fft, filter_column, &waves, &mesh->brick);
   for (int a = 0; a < 3; a++)
     for (int d = 0; d < 3; d++)
-      per_node[a][d] = mesh->shape.size[a] * mesh->green.cell.reciprocal[a][d];
-  const int parts = mesh->context.threads, count = mesh->brick.count;
-#pragma omp parallel for num_threads(parts)
-  for (int part = 0; part < parts; part++)
-    ELEC_CALL(mesh->context.simd, elec_sample_gradient, &mesh->spline, &mesh->brick,
-              elec_share(count, part, parts), elec_share(count, part + 1, parts),
-              (const double(*)[3])per_node, potential, gradient);
+      samples.per_node[a][d] = mesh->shape.size[a] * mesh->green.cell.reciprocal[a][d];
+#pragma omp parallel for num_threads(mesh->context.threads)
+  for (int part = 0; part < mesh->context.threads; part++)
+    ELEC_CALL(mesh->context.simd, elec_sample, job_of(mesh, part), &samples);
+}
+
+/* Entry `first` of every `stride` in `values`, which may be NULL without targets. */
+static elec_samples every(double *values, int first, int stride) {
+  return (elec_samples){.value = values ? values + first : NULL, .stride = stride};
 }
 
 static void add_virial(const elec_mesh *mesh, double virial[6]) {
@@ -172,14 +166,14 @@ static void add_virial(const elec_mesh *mesh, double virial[6]) {
 elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field) {
   ELEC_TRY(fit_brick(mesh, targets));
   const double *influence = mesh->influence.data;
-  if (field.wanted & ELEC_GRADIENT && !mesh->shape.spectral) {
-    sample_with_slopes(mesh, field.wanted & ELEC_POTENTIAL ? field.potential : NULL,
-                       field.gradient);
-  } else {
-    if (field.wanted & ELEC_POTENTIAL) sample_filtered(mesh, influence, -1, field.potential, 1);
-    for (int d = 0; field.wanted & ELEC_GRADIENT && d < 3; d++)
-      sample_filtered(mesh, influence, d, targets.count ? field.gradient + d : NULL, 3);
-  }
+  const bool gradient = field.wanted & ELEC_GRADIENT, slopes = gradient && !mesh->shape.spectral;
+  if (field.wanted & ELEC_POTENTIAL || slopes)
+    sample(mesh, (filter){mesh, influence, -1},
+           (elec_samples){.value = field.wanted & ELEC_POTENTIAL ? field.potential : NULL,
+                          .gradient = slopes ? field.gradient : NULL,
+                          .stride = 1});
+  for (int d = 0; gradient && !slopes && d < 3; d++)
+    sample(mesh, (filter){mesh, influence, d}, every(field.gradient, d, 3));
 
   if (field.wanted & (ELEC_STRESS | ELEC_VIRIAL) && !mesh->stress_ready) {
     if (!elec_reserve(&mesh->stress, 6 * mesh->waves * sizeof(double))) return ELEC_NO_MEMORY;
@@ -187,8 +181,8 @@ elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field fie
     mesh->stress_ready = true;
   }
   for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++)
-    sample_filtered(mesh, (double *)mesh->stress.data + c * mesh->waves, -1,
-                    targets.count ? field.stress + c : NULL, 6);
+    sample(mesh, (filter){mesh, (double *)mesh->stress.data + c * mesh->waves, -1},
+           every(field.stress, c, 6));
   if (field.wanted & ELEC_VIRIAL) add_virial(mesh, field.virial);
   return ELEC_OK;
 }

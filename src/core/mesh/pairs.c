@@ -132,8 +132,10 @@ static elec_status two_steps(const elec_mesh *mesh, workspace *space, const elec
       if (atoms->place[z] >= 0 && space->first_user[atoms->place[z]] <= i)
         ELEC_CALL(mesh->context.simd, elec_atom_on_plane, pairs, i, z, work,
                   potential.values + atoms->place[z] * area);
-    ELEC_CALL(mesh->context.simd, elec_sample, &mesh->spline, &potential, 0, i + 1, space->rows[i],
-              1);
+    const elec_sheets earlier = {.loose = i + 1};
+    ELEC_CALL(mesh->context.simd, elec_sample,
+              (elec_stencil_job){&mesh->spline, &potential, &earlier, 0, 1},
+              &(elec_samples){.value = space->rows[i], .stride = 1});
     if (omp_get_thread_num() == 0)
       elec_report(progress, (double)i * i / atoms->count / atoms->count);
   }

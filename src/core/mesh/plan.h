@@ -12,6 +12,7 @@ struct elec_mesh {
   elec_spline spline;
   elec_fft fft;
   elec_brick brick;
+  elec_sheets sheets;
   size_t waves; /* in this rank's spectrum */
   elec_buffer sharpening[3];
   elec_buffer influence;

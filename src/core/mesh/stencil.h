@@ -3,7 +3,7 @@
 #define ELEC_STENCIL_H
 
 #include "core/dispatch.h"
-#include "core/mesh/brick.h"
+#include "core/mesh/sheets.h"
 
 /* The weight of node j for the fraction t is the sum over k of power[k][j] t^k. */
 typedef struct {
@@ -18,18 +18,26 @@ void elec_spline_weights(const elec_spline *spline, double fraction, double weig
    `n` on `size` nodes: U^2 / (sum over aliases of U^2)^2, with U the spline's transform. */
 double elec_spline_sharpening(int order, int n, int size);
 
-/* Sets the planes in places `begin` to `end` from the charges at the brick's points. */
-ELEC_DECLARE_KERNEL(void, elec_spread, const elec_spline *spline, const elec_brick *brick,
-                    const double *q, int begin, int end);
+/* One thread's part of the work on a brick's points. */
+typedef struct {
+  const elec_spline *spline;
+  const elec_brick *brick;
+  const elec_sheets *sheets;
+  int part, parts;
+} elec_stencil_job;
 
-/* Adds the value at points `begin` to `end` to out[stride * point]. */
-ELEC_DECLARE_KERNEL(void, elec_sample, const elec_spline *spline, const elec_brick *brick,
-                    int begin, int end, double *out, int stride);
+/* Sets the brick's values from the charges at its points. Threads own planes, not points, so the
+   sums do not depend on how many there are. */
+ELEC_DECLARE_KERNEL(void, elec_spread, elec_stencil_job job, const double *q);
 
-/* Adds the gradient, and the value unless `value` is NULL. Row a of `per_node` is the gradient of
-   mesh coordinate a. */
-ELEC_DECLARE_KERNEL(void, elec_sample_gradient, const elec_spline *spline, const elec_brick *brick,
-                    int begin, int end, const double per_node[3][3], double *value,
-                    double *gradient);
+/* What sampling adds to: value[stride * point] and gradient[3 * point], each unless NULL. Row a of
+   `per_node` is the gradient of mesh coordinate a. */
+typedef struct {
+  double *value, *gradient;
+  int stride;
+  double per_node[3][3];
+} elec_samples;
+
+ELEC_DECLARE_KERNEL(void, elec_sample, elec_stencil_job job, const elec_samples *samples);
 
 #endif

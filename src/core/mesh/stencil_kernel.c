@@ -49,65 +49,130 @@ ELEC_INLINE void weigh(const elec_spline *spline, int order, double fraction, we
   }
 }
 
-ELEC_INLINE void spread(const elec_spline *spline, int order, const elec_brick *brick,
-                        const double *q, int begin, int end) {
+/* The weights of a stencil in the plane, times a charge. */
+typedef struct {
+  vec row[ELEC_MAX_ORDER][PARTS];
+} stamp;
+
+ELEC_INLINE void make_stamp(const elec_spline *spline, int order, const elec_anchor *anchor,
+                            double q, stamp *result) {
+  weights w[2];
+  for (int a = 0; a < 2; a++) weigh(spline, order, anchor->fraction[a], &w[a], NULL);
+  for (int y = 0; y < order; y++)
+    for (int p = 0; p < PARTS_USED(order); p++)
+      result->row[y][p] = w[0].part[p] * (q * w[1].node[y]);
+}
+
+ELEC_INLINE void add_stamp(const stamp *rows, int order, double factor, double *nodes,
+                           size_t stride) {
+  /* All loads come first: a load behind an unaligned store would have to wait for it. */
+  vec sums[ELEC_MAX_ORDER][PARTS];
+  for (int y = 0; y < order; y++)
+    for (int p = 0; p < PARTS_USED(order); p++)
+      sums[y][p] = vec_load(nodes + y * stride + p * LANES) + factor * rows->row[y][p];
+  for (int y = 0; y < order; y++)
+    for (int p = 0; p < PARTS_USED(order); p++)
+      vec_store(nodes + y * stride + p * LANES, sums[y][p]);
+}
+
+/* The places of the planes that a thread owns. */
+typedef struct {
+  int begin, end;
+} plane_run;
+
+ELEC_INLINE bool misses(plane_run own, const int *place, int order) {
+  /* Places that do not rise by one each have wrapped round. */
+  const bool rising = place[order - 1] - place[0] == order - 1;
+  return rising && (place[0] >= own.end || place[order - 1] < own.begin);
+}
+
+/* The next plane may be another thread's, so the last nodes are added one by one. */
+ELEC_INLINE void add_canvas(const double *canvas, size_t area, double factor, double *plane) {
+  size_t n = 0;
+  for (; n + LANES <= area; n += LANES)
+    vec_store(plane + n, vec_load(plane + n) + factor * vec_load(canvas + n));
+  for (; n < area; n++) plane[n] += factor * canvas[n];
+}
+
+ELEC_INLINE void spread(elec_stencil_job job, int order, const double *q, plane_run own) {
+  const elec_brick *brick = job.brick;
+  const elec_sheets *sheets = job.sheets;
   const size_t area = elec_rectangle_area(brick->rectangle), stride = brick->rectangle.extent[0];
-  double *values = brick->values;
-  for (int i = 0; i < brick->count; i++) {
+  double *values = brick->values, *canvas = sheets->canvases + 2 * job.part * sheets->canvas_size;
+  stamp rows;
+  weights height;
+  for (int n = 0; n < sheets->loose; n++) {
+    const int i = elec_loose_point(sheets, n);
     const elec_anchor *anchor = &brick->anchors[i];
-    const int *place = &brick->place[anchor->plane];
-    /* Places that do not rise by one each have wrapped round. */
-    const bool rising = place[order - 1] - place[0] == order - 1;
-    if (q[i] == 0 || (rising && (place[0] >= end || place[order - 1] < begin))) continue;
-    weights w[3];
-    for (int a = 0; a < 3; a++) weigh(spline, order, anchor->fraction[a], &w[a], NULL);
-    vec rows[ELEC_MAX_ORDER][PARTS];
-    for (int y = 0; y < order; y++)
-      for (int p = 0; p < PARTS_USED(order); p++) rows[y][p] = w[0].part[p] * (q[i] * w[1].node[y]);
-    const int at = anchor->at;
-    for (int z = 0; z < order; z++) {
-      if (place[z] < begin || place[z] >= end) continue;
-      double *plane = values + place[z] * area + at;
-      const vec wz = vec_set(w[2].node[z]);
-      /* All loads come first: a load behind an unaligned store would have to wait for it. */
-      vec sums[ELEC_MAX_ORDER][PARTS];
-      for (int y = 0; y < order; y++)
-        for (int p = 0; p < PARTS_USED(order); p++)
-          sums[y][p] = vec_load(plane + y * stride + p * LANES) + wz * rows[y][p];
-      for (int y = 0; y < order; y++)
-        for (int p = 0; p < PARTS_USED(order); p++)
-          vec_store(plane + y * stride + p * LANES, sums[y][p]);
+    const int *place = &brick->place[anchor->plane], at = anchor->at;
+    if (q[i] == 0 || misses(own, place, order)) continue;
+    weigh(job.spline, order, anchor->fraction[2], &height, NULL);
+    make_stamp(job.spline, order, anchor, q[i], &rows);
+    for (int z = 0; z < order; z++)
+      if (place[z] >= own.begin && place[z] < own.end)
+        add_stamp(&rows, order, height.node[z], values + place[z] * area + at, stride);
+  }
+  for (const elec_sheet *sheet = sheets->list; sheet < sheets->list + sheets->count; sheet++) {
+    const int *place = &brick->place[sheet->plane];
+    if (misses(own, place, order)) continue;
+    memset(canvas, 0, area * sizeof *canvas);
+    for (int n = sheet->begin; n < sheet->end; n++) {
+      const int i = sheets->points[n];
+      make_stamp(job.spline, order, &brick->anchors[i], q[i], &rows);
+      add_stamp(&rows, order, 1, canvas + brick->anchors[i].at, stride);
     }
+    weigh(job.spline, order, sheet->fraction, &height, NULL);
+    for (int z = 0; z < order; z++)
+      if (place[z] >= own.begin && place[z] < own.end)
+        add_canvas(canvas, area, height.node[z], values + place[z] * area);
   }
 }
 
-void ELEC_KERNEL(elec_spread)(const elec_spline *spline, const elec_brick *brick, const double *q,
-                              int begin, int end) {
-  const size_t area = elec_rectangle_area(brick->rectangle);
-  memset(brick->values + begin * area, 0, (end - begin) * area * sizeof(double));
-#define SPREAD(order) spread(spline, order, brick, q, begin, end)
-  FOR_EACH_ORDER(spline->order, SPREAD)
+void ELEC_KERNEL(elec_spread)(elec_stencil_job job, const double *q) {
+  const size_t area = elec_rectangle_area(job.brick->rectangle);
+  const plane_run own = {elec_share(job.brick->plane_count, job.part, job.parts),
+                         elec_share(job.brick->plane_count, job.part + 1, job.parts)};
+  memset(job.brick->values + own.begin * area, 0, (own.end - own.begin) * area * sizeof(double));
+#define SPREAD(order) spread(job, order, q, own)
+  FOR_EACH_ORDER(job.spline->order, SPREAD);
 }
 
-/* result = the value, then its derivatives by the three mesh coordinates if `slopes`. */
-ELEC_INLINE void sample_point(const elec_spline *spline, int order, const elec_brick *brick, int i,
-                              bool slopes, double result[4]) {
-  const size_t area = elec_rectangle_area(brick->rectangle), stride = brick->rectangle.extent[0];
-  const elec_anchor *anchor = &brick->anchors[i];
-  weights w[3], dw[3];
-  for (int a = 0; a < 3; a++)
-    weigh(spline, order, anchor->fraction[a], &w[a], slopes ? &dw[a] : NULL);
+/* What a stencil's planes are read from: the brick, with weights along z, or a sheet's canvases,
+   which hold the value and its slope along z. */
+typedef struct {
+  const double *plane[ELEC_MAX_ORDER];
+  weights weight, slope;
+} stack;
 
-  vec total[4] = {{0}};
+ELEC_INLINE void stack_up(elec_stencil_job job, int order, int plane, double fraction, bool slopes,
+                          stack *result) {
+  const size_t area = elec_rectangle_area(job.brick->rectangle);
+  for (int z = 0; z < order; z++)
+    result->plane[z] = job.brick->values + job.brick->place[plane + z] * area;
+  weigh(job.spline, order, fraction, &result->weight, slopes ? &result->slope : NULL);
+}
+
+ELEC_INLINE void sample_point(elec_stencil_job job, int order, int i, const stack *planes,
+                              bool flat, bool slopes, const elec_samples *samples) {
+  const size_t stride = job.brick->rectangle.extent[0];
+  const elec_anchor *anchor = &job.brick->anchors[i];
+  weights w[2], dw[2];
+  for (int a = 0; a < 2; a++)
+    weigh(job.spline, order, anchor->fraction[a], &w[a], slopes ? &dw[a] : NULL);
+
+  vec total[4] = {{0}}; /* the value, and its derivatives by the three mesh coordinates */
   for (int p = 0; p < PARTS_USED(order); p++) {
+    const size_t at = anchor->at + p * LANES;
     vec row[ELEC_MAX_ORDER] = {{0}}, row_dz[ELEC_MAX_ORDER] = {{0}};
-    for (int z = 0; z < order; z++) {
-      const double *plane =
-          brick->values + brick->place[anchor->plane + z] * area + anchor->at + p * LANES;
+    for (int y = 0; flat && y < order; y++) {
+      row[y] = vec_load(planes->plane[0] + at + y * stride);
+      if (slopes) row_dz[y] = vec_load(planes->plane[1] + at + y * stride);
+    }
+    for (int z = 0; !flat && z < order; z++) {
       for (int y = 0; y < order; y++) {
-        const vec nodes = vec_load(plane + y * stride);
-        row[y] += nodes * w[2].node[z];
-        if (slopes) row_dz[y] += nodes * dw[2].node[z];
+        const vec nodes = vec_load(planes->plane[z] + at + y * stride);
+        row[y] += nodes * planes->weight.node[z];
+        if (slopes) row_dz[y] += nodes * planes->slope.node[z];
       }
     }
     vec line = vec_set(0), line_dy = line, line_dz = line;
@@ -121,40 +186,62 @@ ELEC_INLINE void sample_point(const elec_spline *spline, int order, const elec_b
     total[2] += line_dy * w[0].part[p];
     total[3] += line_dz * w[0].part[p];
   }
-  for (int c = 0; c < (slopes ? 4 : 1); c++) result[c] = vec_sum(total[c]);
+  if (samples->value) samples->value[(size_t)samples->stride * i] += vec_sum(total[0]);
+  if (!slopes) return;
+  const double slope[3] = {vec_sum(total[1]), vec_sum(total[2]), vec_sum(total[3])};
+  for (int d = 0; d < 3; d++)
+    samples->gradient[3 * (size_t)i + d] += slope[0] * samples->per_node[0][d] +
+                                            slope[1] * samples->per_node[1][d] +
+                                            slope[2] * samples->per_node[2][d];
 }
 
-ELEC_INLINE void sample(const elec_spline *spline, int order, const elec_brick *brick, int begin,
-                        int end, double *out, int stride) {
-  for (int i = begin; i < end; i++) {
-    double result[4];
-    sample_point(spline, order, brick, i, false, result);
-    out[(size_t)stride * i] += result[0];
+ELEC_INLINE void flatten(const stack *planes, int order, size_t area, bool slopes, double *canvas,
+                         double *slope_canvas) {
+  for (size_t n = 0; n < area; n += LANES) {
+    vec value = vec_set(0), slope = value;
+    for (int z = 0; z < order; z++) {
+      const vec nodes = vec_load(planes->plane[z] + n);
+      value += nodes * planes->weight.node[z];
+      if (slopes) slope += nodes * planes->slope.node[z];
+    }
+    vec_store(canvas + n, value);
+    if (slopes) vec_store(slope_canvas + n, slope);
   }
 }
 
-void ELEC_KERNEL(elec_sample)(const elec_spline *spline, const elec_brick *brick, int begin,
-                              int end, double *out, int stride){
-#define SAMPLE(order) sample(spline, order, brick, begin, end, out, stride)
-    FOR_EACH_ORDER(spline->order, SAMPLE)}
+ELEC_INLINE void sample(elec_stencil_job job, int order, bool slopes, const elec_samples *samples) {
+  const elec_sheets *sheets = job.sheets;
+  const int loose = sheets->loose, members = job.brick->count - loose;
+  stack planes;
+  int end = elec_share(loose, job.part + 1, job.parts);
+  for (int n = elec_share(loose, job.part, job.parts); n < end; n++) {
+    const int i = elec_loose_point(sheets, n);
+    const elec_anchor *anchor = &job.brick->anchors[i];
+    stack_up(job, order, anchor->plane, anchor->fraction[2], slopes, &planes);
+    sample_point(job, order, i, &planes, false, slopes, samples);
+  }
+  if (!sheets->count) return;
 
-ELEC_INLINE
-    void sample_gradient(const elec_spline *spline, int order, const elec_brick *brick, int begin,
-                         int end, const double per_node[3][3], double *value, double *gradient) {
-  for (int i = begin; i < end; i++) {
-    double result[4];
-    sample_point(spline, order, brick, i, true, result);
-    if (value) value[i] += result[0];
-    for (int d = 0; d < 3; d++)
-      gradient[3 * i + d] +=
-          result[1] * per_node[0][d] + result[2] * per_node[1][d] + result[3] * per_node[2][d];
+  double *canvas = sheets->canvases + 2 * job.part * sheets->canvas_size;
+  const stack flat = {.plane = {canvas, canvas + sheets->canvas_size}};
+  int n = loose + elec_share(members, job.part, job.parts);
+  end = loose + elec_share(members, job.part + 1, job.parts);
+  for (const elec_sheet *sheet = sheets->list; sheet < sheets->list + sheets->count; sheet++) {
+    if (n < sheet->begin || n >= sheet->end || n >= end) continue;
+    stack_up(job, order, sheet->plane, sheet->fraction, slopes, &planes);
+    flatten(&planes, order, elec_rectangle_area(job.brick->rectangle), slopes, canvas,
+            canvas + sheets->canvas_size);
+    for (; n < sheet->end && n < end; n++)
+      sample_point(job, order, sheets->points[n], &flat, true, slopes, samples);
   }
 }
 
-void ELEC_KERNEL(elec_sample_gradient)(const elec_spline *spline, const elec_brick *brick,
-                                       int begin, int end, const double per_node[3][3],
-                                       double *value, double *gradient) {
-#define SAMPLE_GRADIENT(order)                                                                     \
-  sample_gradient(spline, order, brick, begin, end, per_node, value, gradient)
-  FOR_EACH_ORDER(spline->order, SAMPLE_GRADIENT)
+void ELEC_KERNEL(elec_sample)(elec_stencil_job job, const elec_samples *samples) {
+#define SAMPLE_VALUE(order) sample(job, order, false, samples)
+#define SAMPLE_SLOPES(order) sample(job, order, true, samples)
+  if (samples->gradient) {
+    FOR_EACH_ORDER(job.spline->order, SAMPLE_SLOPES);
+  } else {
+    FOR_EACH_ORDER(job.spline->order, SAMPLE_VALUE);
+  }
 }

@@ -9,18 +9,21 @@ enum { SCREENED, GAUSSIAN };
 /* Covers the rounding of positions in the tree. */
 static const double TREE_MARGIN = 1.002;
 
+/* What one rank may spend on stored terms. */
+static const double MOST_FROZEN_BYTES = 512e6;
+
 /* One thread's lists. */
 typedef struct {
-  elec_buffer records[2], candidates;
+  elec_buffer records[2], candidates, terms;
   size_t length[2];
 } share;
 
 struct elec_near {
   elec_context context;
   elec_near_job job;
-  bool gaussian_only;
+  bool gaussian_only, frozen;
   elec_tree targets, sources;
-  elec_buffer clusters;
+  elec_buffer clusters, charges;
   elec_buffer in_use; /* for each cluster, a bit for each kind of list that has it */
   share shares[];
 };
@@ -44,10 +47,12 @@ void elec_near_destroy(elec_near *near) {
     for (int kind = SCREENED; kind <= GAUSSIAN; kind++)
       elec_release(&near->shares[part].records[kind]);
     elec_release(&near->shares[part].candidates);
+    elec_release(&near->shares[part].terms);
   }
   elec_tree_release(&near->targets);
   elec_tree_release(&near->sources);
   elec_release(&near->clusters);
+  elec_release(&near->charges);
   elec_release(&near->in_use);
   free(near);
 }
@@ -146,6 +151,7 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   for (int part = 0; part < parts; part++)
     near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
+  near->frozen = false;
   if (!targets.count) return ELEC_OK;
 
   const double cutoff = near->job.screening.cutoff;
@@ -186,8 +192,46 @@ static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field fie
   }
 }
 
+void elec_near_freeze(elec_near *near) {
+  const int parts = near->context.threads;
+  const size_t per_cluster = ELEC_LEAF * sizeof(double);
+  size_t bytes = 0;
+  for (int part = 0; part < parts; part++)
+    bytes += near->shares[part].length[SCREENED] * per_cluster;
+  bool room = (double)bytes <= MOST_FROZEN_BYTES &&
+              elec_reserve(&near->charges, near->sources.leaves * per_cluster);
+  for (int part = 0; room && part < parts; part++)
+    room =
+        elec_reserve(&near->shares[part].terms, near->shares[part].length[SCREENED] * per_cluster);
+  if (!room) return;
+#pragma omp parallel for num_threads(parts)
+  for (int part = 0; part < parts; part++)
+    ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
+              near->shares[part].terms.data);
+  near->frozen = true;
+}
+
+static void frozen_sum(elec_near *near, const double *q, double *potential) {
+  const elec_item *items = near->sources.items;
+  const int count = near->sources.count;
+  double *charges = near->charges.data;
+#pragma omp parallel num_threads(near->context.threads)
+  {
+#pragma omp for
+    for (int i = 0; i < near->sources.leaves * ELEC_LEAF; i++)
+      charges[i] = i < count ? q[items[i].id] : 0;
+#pragma omp for nowait
+    for (int part = 0; part < near->context.threads; part++)
+      ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
+                near->shares[part].terms.data, charges, potential);
+  }
+}
+
 void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential) {
-  sum(near, atoms, true, elec_potential_only(potential));
+  if (near->frozen)
+    frozen_sum(near, atoms.q, potential);
+  else
+    sum(near, atoms, true, elec_potential_only(potential));
 }
 
 void elec_near_gaussian(elec_near *near, elec_atoms atoms, elec_field field) {

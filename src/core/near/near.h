@@ -40,6 +40,10 @@ void elec_near_destroy(elec_near *near);
 elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset targets,
                            elec_subset sources, double skin);
 
+/* Stores both terms for every listed pair, if there is room, which makes elec_near_potential
+   several times faster. No atom may then move until the pairs are listed again. */
+void elec_near_freeze(elec_near *near);
+
 /* Adds both terms. */
 void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential);
 

@@ -110,14 +110,21 @@ ELEC_INLINE size_t pack_screened(const elec_cluster *clusters, const int *list, 
   return count;
 }
 
+ELEC_INLINE double screened_shift(const elec_screening *screening) {
+  return screening->shifted ? erfc(screening->g * screening->cutoff) / screening->cutoff : 0;
+}
+
+ELEC_INLINE double screened_reach2(const elec_near_job *job) {
+  const double g = job->screening.g, cutoff2 = job->screening.cutoff * job->screening.cutoff;
+  return g > 0 ? fmin(cutoff2, job->screened_series.limit / (g * g)) : cutoff2;
+}
+
 void ELEC_KERNEL(elec_screened_sum)(const elec_near_job *job, elec_records records,
                                     double *potential) {
   const elec_erf_series *series = &job->screened_series;
   const elec_cluster *clusters = job->clusters;
-  const double g = job->screening.g, cutoff = job->screening.cutoff;
-  const double shift = job->screening.shifted ? erfc(g * cutoff) / cutoff : 0;
-  const vec reach2 =
-      vec_set(g > 0 ? fmin(cutoff * cutoff, series->limit / (g * g)) : cutoff * cutoff);
+  const double g = job->screening.g, shift = screened_shift(&job->screening);
+  const vec reach2 = vec_set(screened_reach2(job));
   _Alignas(64) double r2[PACKED], q[PACKED];
 
   for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
@@ -250,4 +257,48 @@ void ELEC_KERNEL(elec_gaussian_sum)(const elec_near_job *job, elec_records recor
     gaussian_sum(job, records, field, ELEC_GRADIENT);
   else
     gaussian_sum(job, records, field, 0);
+}
+
+void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records records,
+                                      double *terms) {
+  const double g = job->screening.g, shift = screened_shift(&job->screening);
+  const vec reach2 = vec_set(screened_reach2(job));
+  const vec cutoff2 = vec_set(job->screening.cutoff * job->screening.cutoff);
+  for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
+    const size_t atom = job->target_index[record[0]];
+    for (int v = 0; v < record[1] * PER_CLUSTER; v++, terms += LANES) {
+      const elec_cluster *cluster = &job->clusters[record[2 + v / PER_CLUSTER]];
+      const int lane = v % PER_CLUSTER * LANES;
+      vec d[3];
+      const vec r2 = separate(&job->atoms.x[3 * atom], cluster, lane, d);
+      const vec width2 = job->atoms.width2[atom] + vec_load(&cluster->width2[lane]);
+      const vec_mask overlaps =
+          vec_less(r2, job->gaussian_series.limit * width2) & vec_less(r2, cutoff2);
+      gaussian_sums sums = {0};
+      if (vec_any(overlaps)) {
+        for (int a = 0; a < 3; a++) d[a] = vec_keep(overlaps, d[a]);
+        add_gaussians(job, 0, d, vec_keep(overlaps, vec_set(1)), vec_keep(overlaps, width2), &sums);
+      }
+      const vec_mask inside = vec_less(r2, reach2);
+      vec smooth = g * g * vec_keep(inside, r2);
+      evaluate(&job->screened_series, job->screened_series.value, 1, &smooth);
+      vec_store(terms,
+                sums.potential + vec_keep(inside, inverse_root_or_zero(r2) - (g * smooth + shift)));
+    }
+  }
+}
+
+void ELEC_KERNEL(elec_tabulated_sum)(elec_records records, const double *terms,
+                                     const double *charges, double *potential) {
+  enum { AHEAD = 32 * ELEC_LEAF };
+  for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
+    vec sum = vec_set(0);
+    for (int c = 0; c < record[1]; c++, terms += ELEC_LEAF) {
+      const double *q = charges + (size_t)record[2 + c] * ELEC_LEAF;
+      __builtin_prefetch(terms + AHEAD, 0, 2);
+      for (int lane = 0; lane < ELEC_LEAF; lane += LANES)
+        sum += vec_load(terms + lane) * vec_load(q + lane);
+    }
+    potential[record[0]] += vec_sum(sum);
+  }
 }

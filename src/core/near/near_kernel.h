@@ -31,6 +31,13 @@ ELEC_DECLARE_KERNEL(int, elec_clusters_within, const elec_cluster *clusters, con
 ELEC_DECLARE_KERNEL(void, elec_screened_sum, const elec_near_job *job, elec_records records,
                     double *potential);
 
+/* Both terms for unit charges, ELEC_LEAF for each cluster of each record; and the sum over those.
+   `charges` is in the order of the clusters. */
+ELEC_DECLARE_KERNEL(void, elec_tabulate_terms, const elec_near_job *job, elec_records records,
+                    double *terms);
+ELEC_DECLARE_KERNEL(void, elec_tabulated_sum, elec_records records, const double *terms,
+                    const double *charges, double *potential);
+
 /* The potential, and what else is wanted. */
 ELEC_DECLARE_KERNEL(void, elec_gaussian_sum, const elec_near_job *job, elec_records records,
                     elec_field field);

@@ -16,7 +16,7 @@ struct elec_preconditioner {
   elec_context context;
   elec_sparse_factor factor;
   int width; /* the number of functions in Z */
-  float *u;
+  elec_short_float *u;
   double *cholesky; /* of 1 + U^T U */
   double *by_row;
   double *amplitudes; /* `width` for each thread */
@@ -82,12 +82,12 @@ static bool factorise(elec_preconditioner *p) {
   elec_blas_run_serially();
 #pragma omp parallel for num_threads(parts)
   for (size_t part = 0; part < parts; part++) {
-    const elec_wave_rows rows = rows_of(p, (int)part);
+    elec_wave_rows rows = rows_of(p, (int)part);
     double *sum = shares + part * stride, *block = sum + square;
-    for (int first = rows.begin; first < rows.end; first += ROWS_PER_PRODUCT) {
-      const int count = rows.end - first < ROWS_PER_PRODUCT ? rows.end - first : ROWS_PER_PRODUCT;
-      for (size_t at = 0; at < count * width; at++) block[at] = p->u[first * width + at];
-      elec_add_gram(count, p->width, block, sum);
+    for (const int last = rows.end; rows.begin < last; rows.begin = rows.end) {
+      rows.end = last - rows.begin < ROWS_PER_PRODUCT ? last : rows.begin + ROWS_PER_PRODUCT;
+      ELEC_CALL(p->context.simd, elec_wave_rows_expand, rows, block);
+      elec_add_gram(rows.end - rows.begin, p->width, block, sum);
     }
   }
   for (size_t part = 0; part < parts; part++)
@@ -107,7 +107,7 @@ static bool build(elec_preconditioner *p, const elec_cell *cell, elec_far_intera
   if (elec_sparse_factor_init(&p->factor, &p->context, cell, atoms, waves.g) != ELEC_OK)
     return false;
   const size_t width = p->width = waves.bands * ELEC_BAND;
-  p->u = elec_allocate_large(atoms.own * width * sizeof *p->u);
+  p->u = elec_allocate_zeros(atoms.own * width * sizeof *p->u);
   p->cholesky = calloc(width * width + 1, sizeof *p->cholesky);
   p->by_row = calloc(atoms.own + 1, sizeof *p->by_row);
   p->amplitudes = calloc(p->context.threads * width + 1, sizeof *p->amplitudes);
