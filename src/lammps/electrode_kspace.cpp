@@ -31,6 +31,15 @@ double largest_strain(const elec_cell &from, const elec_cell &to) {
   return largest;
 }
 
+// The parts of the field that LAMMPS's flags ask for.
+int parts_for(int eflag, int vflag) {
+  using namespace LAMMPS_NS;
+  const int virial = vflag & (VIRIAL_ATOM | VIRIAL_CENTROID) ? ELEC_STRESS
+                     : vflag                                 ? ELEC_VIRIAL
+                                                             : 0;
+  return ELEC_GRADIENT | (eflag & (ENERGY_GLOBAL | ENERGY_ATOM) ? ELEC_POTENTIAL : 0) | virial;
+}
+
 } // namespace
 
 ElectrodeKSpace::ElectrodeKSpace(LAMMPS *lmp, std::string style)
@@ -275,15 +284,14 @@ elec_field ElectrodeKSpace::find_field(int wanted) {
   return field;
 }
 
-void ElectrodeKSpace::prepare_forces() {
-  if (compute_flag) prepared = find_field(ELEC_GRADIENT);
+void ElectrodeKSpace::prepare_forces(int eflag, int vflag) {
+  if (compute_flag) prepared = find_field(parts_for(eflag, vflag));
 }
 
 void ElectrodeKSpace::compute(int eflag, int vflag) {
   const double start = MPI_Wtime();
   ev_init(eflag, vflag);
-  const int virial_kind = vflag_atom ? ELEC_STRESS : vflag_global ? ELEC_VIRIAL : 0;
-  const int wanted = ELEC_GRADIENT | (eflag_either ? ELEC_POTENTIAL : 0) | virial_kind;
+  const int wanted = parts_for(eflag, vflag);
   const elec_field field = prepared && prepared->wanted == wanted ? *prepared : find_field(wanted);
   prepared.reset();
 

@@ -52,7 +52,7 @@ public:
 
   // Finds the forces for the next compute() now, while the mesh is in the cache and the ranks are
   // in step. Nothing may change a position or a charge in between.
-  void prepare_forces();
+  void prepare_forces(int eflag, int vflag);
 
   void add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress);
 

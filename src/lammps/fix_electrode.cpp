@@ -164,10 +164,10 @@ bool FixElectrode::has_last_word() const {
 void FixElectrode::pre_force(int vflag) {
   const bool timestep = stepped;
   evaluate(false);
-  const bool tallied =
-      vflag || update->eflag_global == update->ntimestep || update->eflag_atom == update->ntimestep;
+  const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
+                    (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
   const Stopwatch::Lap lap(watch, Stopwatch::KSPACE);
-  if (model.kspace && timestep && !tallied && has_last_word()) model.kspace->prepare_forces();
+  if (model.kspace && timestep && has_last_word()) model.kspace->prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {

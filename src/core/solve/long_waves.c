@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* Waves beyond this multiple of g are left out; the first of them is damped twenty times. */
-static const double CUTOFF_OVER_G = 3.5;
+/* Waves beyond this multiple of g are left out; the first of them is damped 14 times. */
+static const double CUTOFF_OVER_G = 3.25;
 static const double GROWTH = 1.02;
 
 /* Counts one of each pair of opposite waves that g needs, and lists them unless `list` is NULL. */
