@@ -95,7 +95,7 @@ const double *ChargeSites::locate() {
 }
 
 void ChargeSites::apply(elec_subset targets, const elec_field &field, double scale,
-                        Tally &tally) const {
+                        Tally tally) const {
   double **f = atom->f;
   if (field.wanted == ELEC_GRADIENT && !oxygen_type) {
     // Most steps want nothing else.
@@ -111,14 +111,10 @@ void ChargeSites::apply(elec_subset targets, const elec_field &field, double sca
   const auto give = [&](int i, size_t target, double charge) {
     for (int d = 0; field.wanted & ELEC_GRADIENT && d < 3; d++)
       f[i][d] -= charge * field.gradient[3 * target + d];
-    if (field.wanted & ELEC_POTENTIAL) {
-      const double energy = charge * field.potential[target] / 2;
-      tally.energy += energy;
-      if (tally.eatom) tally.eatom[i] += energy;
-    }
+    if (field.wanted & ELEC_POTENTIAL && tally.eatom)
+      tally.eatom[i] += charge * field.potential[target] / 2;
     for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++) {
       const double virial = charge * field.stress[6 * target + c] / 2;
-      tally.virial[c] += virial;
       if (tally.vatom) tally.vatom[i][c] += virial;
       if (tally.cvatom) tally.cvatom[i][c] += virial;
       if (tally.cvatom && c >= 3) tally.cvatom[i][c + 3] += virial;
@@ -134,8 +130,17 @@ void ChargeSites::apply(elec_subset targets, const elec_field &field, double sca
     give(i, target, charge * (1 - 2 * hydrogen_share));
     for (const int h : hydrogens[i]) give(h, target, charge * hydrogen_share);
   }
-  for (int c = 0; field.wanted & ELEC_VIRIAL && c < 6; c++)
-    tally.virial[c] += scale * field.virial[c];
+}
+
+void ChargeSites::add_totals(elec_subset targets, const elec_field &field, Totals &totals) const {
+  if (field.wanted == ELEC_GRADIENT) return;
+  for (size_t target = 0; target < static_cast<size_t>(targets.count); target++) {
+    const double half = atom->q[targets.index[target]] / 2;
+    if (field.wanted & ELEC_POTENTIAL) totals[0] += half * field.potential[target];
+    for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++)
+      totals[1 + c] += half * field.stress[6 * target + c];
+  }
+  for (int c = 0; field.wanted & ELEC_VIRIAL && c < 6; c++) totals[1 + c] += field.virial[c];
 }
 
 void ChargeSites::move_force_to_sites(double field, int groupbit) const {

@@ -24,10 +24,11 @@ private:
   std::array<double, 6> virial{};
 };
 
-// Where energy and virial go. The per-atom arrays may be null.
+// The energy, and then the six components of the virial.
+using Totals = std::array<double, 7>;
+
+// Where per-atom energies and virials go. Each may be null.
 struct Tally {
-  double energy = 0;
-  std::array<double, 6> virial{};
   double *eatom = nullptr;
   double **vatom = nullptr;
   double **cvatom = nullptr;
@@ -49,7 +50,10 @@ public:
 
   // Adds the forces of `field`, times `scale`, and tallies half its energy and virial, as each pair
   // is seen from both sides.
-  void apply(elec_subset targets, const elec_field &field, double scale, Tally &tally) const;
+  void apply(elec_subset targets, const elec_field &field, double scale, Tally tally) const;
+
+  // Adds this rank's part of that energy and virial.
+  void add_totals(elec_subset targets, const elec_field &field, Totals &totals) const;
 
   // Turns the force q `field` along z, which has been put on the atoms, into one on the sites.
   void move_force_to_sites(double field, int groupbit) const;

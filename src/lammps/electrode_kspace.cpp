@@ -281,6 +281,9 @@ elec_field ElectrodeKSpace::find_field(int wanted) {
   for (int d = 0; d < 3; d++)
     if (!boundary->exerts_force(d))
       for (int i = 0; i < all.count; i++) field.gradient[3 * i + d] = 0;
+  totals.fill(0);
+  sites.add_totals(subset_of(charged.atoms), field, totals);
+  if (wanted != ELEC_GRADIENT) elec_sum(&context, totals.data(), totals.size());
   return field;
 }
 
@@ -295,12 +298,11 @@ void ElectrodeKSpace::compute(int eflag, int vflag) {
   const elec_field field = prepared && prepared->wanted == wanted ? *prepared : find_field(wanted);
   prepared.reset();
 
-  Tally tally;
-  tally.eatom = eflag_atom ? eatom : nullptr;
-  tally.vatom = vflag_atom ? vatom : nullptr;
-  sites.apply(subset_of(charged.atoms), field, scale * force->qqrd2e, tally);
-  if (eflag_global) MPI_Allreduce(&tally.energy, &energy, 1, MPI_DOUBLE, MPI_SUM, world);
-  if (vflag_global) MPI_Allreduce(tally.virial.data(), virial, 6, MPI_DOUBLE, MPI_SUM, world);
+  const double unit = scale * force->qqrd2e;
+  sites.apply(subset_of(charged.atoms), field, unit,
+              {eflag_atom ? eatom : nullptr, vflag_atom ? vatom : nullptr});
+  if (eflag_global) energy = unit * totals[0];
+  for (int c = 0; vflag_global && c < 6; c++) virial[c] = unit * totals[1 + c];
   seconds += MPI_Wtime() - start;
 }
 

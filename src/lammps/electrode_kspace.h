@@ -113,6 +113,7 @@ private:
   std::unique_ptr<BoundaryCorrection> boundary;
   ChargeSites sites;
   FieldBuffer buffer;
+  Totals totals{}; // of the field in `buffer`, over all ranks
   elec_cell planned_box{};
   Packed charged; // those whose transform is kept come first
   size_t kept_count = 0;

@@ -92,10 +92,14 @@ void ElectrodeVector::add_corrections(int eflag, int vflag) {
   using namespace LAMMPS_NS;
   Pair &pair = *force->pair;
   if (!pair.compute_flag || !(gaussians || eflag)) return;
-  Tally tally;
-  tally.eatom = pair.eflag_atom ? pair.eatom : nullptr;
-  tally.vatom = pair.vflag_atom ? pair.vatom : nullptr;
-  tally.cvatom = pair.cvflag_atom ? pair.cvatom : nullptr;
+  const Tally tally{pair.eflag_atom ? pair.eatom : nullptr, pair.vflag_atom ? pair.vatom : nullptr,
+                    pair.cvflag_atom ? pair.cvatom : nullptr};
+  Totals totals{};
+  const auto apply = [&](const std::vector<int> &targets, elec_field field) {
+    if (!eflag) field.wanted &= ~ELEC_POTENTIAL;
+    model.sites.apply(subset_of(targets), field, force->qqrd2e, tally);
+    model.sites.add_totals(subset_of(targets), field, totals);
+  };
   const int wanted = ELEC_POTENTIAL | (gaussians ? ELEC_GRADIENT | (vflag ? ELEC_STRESS : 0) : 0);
 
   elec_field field = buffer.reset(atoms.count(), wanted);
@@ -105,18 +109,16 @@ void ElectrodeVector::add_corrections(int eflag, int vflag) {
     elec_near_gaussian(from_electrolyte.get(), view(atom->q), field);
     elec_near_gaussian(among_electrodes.get(), view(atom->q), field);
   }
-  if (!eflag) field.wanted &= ~ELEC_POTENTIAL;
-  model.sites.apply(subset_of(atoms.own), field, force->qqrd2e, tally);
+  apply(atoms.own, field);
   if (gaussians) {
     field = buffer.reset(static_cast<int>(charged.size()), wanted);
     elec_near_gaussian(onto_electrolyte.get(), view(atom->q), field);
-    if (!eflag) field.wanted &= ~ELEC_POTENTIAL;
-    model.sites.apply(subset_of(charged), field, force->qqrd2e, tally);
+    apply(charged, field);
   }
 
-  if (eflag & ENERGY_GLOBAL) pair.eng_coul += tally.energy;
+  if (eflag & ENERGY_GLOBAL) pair.eng_coul += force->qqrd2e * totals[0];
   for (int c = 0; vflag & (VIRIAL_PAIR | VIRIAL_FDOTR) && c < 6; c++)
-    pair.virial[c] += tally.virial[c];
+    pair.virial[c] += force->qqrd2e * totals[1 + c];
 }
 
 } // namespace lammps_electrode

@@ -66,20 +66,8 @@ public:
     return words[at++];
   }
 
-  double number(const std::string &what) {
-    return finite_number(lmp, word(what), command + ": " + what);
-  }
-
-  double positive(const std::string &what) {
-    const double value = number(what);
-    if (value <= 0) refuse(what + " must be above zero, not " + words[at - 1]);
-    return value;
-  }
-
-  double not_negative(const std::string &what) {
-    const double value = number(what);
-    if (value < 0) refuse(what + " must not be negative, but is " + words[at - 1]);
-    return value;
+  double number(const std::string &what, decltype(finite_number) *read = finite_number) {
+    return read(lmp, word(what), command + ": " + what);
   }
 
   int whole(const std::string &what, int least, int most) {
@@ -122,7 +110,8 @@ void read_algorithm(Words &words, FixOptions &options) {
   options.algorithm = name == "cg"       ? FixOptions::Algorithm::CG
                       : name == "mat_cg" ? FixOptions::Algorithm::MAT_CG
                                          : FixOptions::Algorithm::MAT_INV;
-  if (name != "mat_inv") options.tolerance = words.positive("the tolerance of algo " + name);
+  if (name != "mat_inv")
+    options.tolerance = words.number("the tolerance of algo " + name, above_zero);
 }
 
 // Our own lists hold only the pairs that matter, so the hint is read and dropped.
@@ -180,7 +169,7 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
          if (!words.done() && words.peek().rfind("d_", 0) == 0)
            eta_property = words.property("eta");
          else
-           eta = words.positive("eta (a number or d_name)");
+           eta = words.number("eta (a number or d_name)", above_zero);
        }},
       {"pair", [&] { pair_style = words.word("the pair style after pair"); }},
       {"hardness", [&] { hardness_property = words.property("hardness"); }},
@@ -188,8 +177,8 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
        [&] { electronegativity_property = words.property("electronegativity"); }},
       {"temp",
        [&] {
-         thermostat = Thermostat{words.not_negative("the temperature after temp"),
-                                 words.positive("the time constant after temp"),
+         thermostat = Thermostat{words.number("the temperature after temp", not_negative),
+                                 words.number("the time constant after temp", above_zero),
                                  words.whole("the seed after temp", 1, INT_MAX)};
        }},
       {"write_mat", file(write_mat)},
@@ -203,7 +192,7 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
   if (!words.done() && words.peek() == "NULL")
     words.word("eta");
   else if (words.done() || keywords.count(words.peek()) == 0)
-    positional_eta = words.positive("eta");
+    positional_eta = words.number("eta", above_zero);
 
   while (!words.done()) {
     const std::string &keyword = words.word("a keyword");
@@ -239,13 +228,13 @@ int FixOptions::modify(LAMMPS *lmp, const std::vector<std::string> &command) {
   if (command[0] == "timer") {
     timer = words.toggle("timer");
   } else if (command[0] == "drift") {
-    drift = words.not_negative("the distance");
+    drift = words.number("the distance", not_negative);
   } else if (command[0] == "tf") {
     int first = 0, last = 0;
     utils::bounds_typelabel(FLERR, words.word("the atom type"), 1, lmp->atom->ntypes, first, last,
                             lmp, LAMMPS_NS::Atom::ATOM);
-    const ThomasFermi metal{words.not_negative("the Thomas-Fermi length"),
-                            words.positive("the atomic volume")};
+    const ThomasFermi metal{words.number("the Thomas-Fermi length", not_negative),
+                            words.number("the atomic volume", above_zero)};
     for (int type = first; type <= last; type++) thomas_fermi[type] = metal;
   } else {
     return 0;

@@ -64,6 +64,18 @@ double finite_number(LAMMPS *lmp, const std::string &word, const std::string &wh
   return value;
 }
 
+double above_zero(LAMMPS *lmp, const std::string &word, const std::string &what) {
+  const double value = finite_number(lmp, word, what);
+  if (value <= 0) lmp->error->all(FLERR, "{} must be above zero, not {}", what, word);
+  return value;
+}
+
+double not_negative(LAMMPS *lmp, const std::string &word, const std::string &what) {
+  const double value = finite_number(lmp, word, what);
+  if (value < 0) lmp->error->all(FLERR, "{} must not be negative, but is {}", what, word);
+  return value;
+}
+
 bool on_any_rank(LAMMPS *lmp, bool condition) {
   int any = condition;
   MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, lmp->world);

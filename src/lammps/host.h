@@ -27,8 +27,10 @@ void announce(LAMMPS *lmp, const std::string &style, const elec_context &context
 // Turns a failure of the core into a LAMMPS error.
 void check(LAMMPS *lmp, elec_status status);
 
-// Reads a finite number; `what` names it in the error.
+// Each reads a finite number; `what` names it in the error.
 double finite_number(LAMMPS *lmp, const std::string &word, const std::string &what);
+double above_zero(LAMMPS *lmp, const std::string &word, const std::string &what);
+double not_negative(LAMMPS *lmp, const std::string &word, const std::string &what);
 
 // Whether `condition` holds on any rank. Collective.
 bool on_any_rank(LAMMPS *lmp, bool condition);

@@ -13,22 +13,6 @@
 
 namespace lammps_electrode {
 
-namespace {
-
-double above_zero(LAMMPS *lmp, const std::string &word, const std::string &what) {
-  const double value = finite_number(lmp, word, what);
-  if (value <= 0) lmp->error->all(FLERR, "{} must be above zero, not {}", what, word);
-  return value;
-}
-
-double not_negative(LAMMPS *lmp, const std::string &word, const std::string &what) {
-  const double value = finite_number(lmp, word, what);
-  if (value < 0) lmp->error->all(FLERR, "{} must not be negative, but is {}", what, word);
-  return value;
-}
-
-} // namespace
-
 PairGauss::PairGauss(LAMMPS *lmp, bool wolf)
     : Pair(lmp), wolf(wolf), name(wolf ? "lj/cut/coul/wolf/gauss" : "lj/cut/coul/long/gauss"),
       data_section(lmp), topology(lmp) {
