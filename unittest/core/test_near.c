@@ -43,6 +43,16 @@ static void scatter(cloud *c, uint64_t *seed, double widest) {
   }
 }
 
+static void add_sources(const elec_screening *screening, const cloud *c, int target,
+                        double sums[11]) {
+  for (int s = 0, i = c->index[target]; s < COUNT - 3; s++) {
+    const int j = c->index[s];
+    const double d[3] = {c->x[3 * i] - c->x[3 * j], c->x[3 * i + 1] - c->x[3 * j + 1],
+                         c->x[3 * i + 2] - c->x[3 * j + 2]};
+    add_pair(screening, d, c->q[j], c->width2[i] + c->width2[j], sums);
+  }
+}
+
 static void test_lists(const elec_context *context, elec_screening screening, double widest) {
   static cloud c;
   uint64_t seed = 5;
@@ -63,16 +73,27 @@ static void test_lists(const elec_context *context, elec_screening screening, do
                                   stress, NULL});
   for (int t = 0; t < TARGETS; t++) {
     double sums[11] = {0};
-    for (int s = 0, i = c.index[t]; s < COUNT - 3; s++) {
-      const int j = c.index[s];
-      const double d[3] = {c.x[3 * i] - c.x[3 * j], c.x[3 * i + 1] - c.x[3 * j + 1],
-                           c.x[3 * i + 2] - c.x[3 * j + 2]};
-      add_pair(&screening, d, c.q[j], c.width2[i] + c.width2[j], sums);
-    }
+    add_sources(&screening, &c, t, sums);
     CHECK_NEAR(both[t], sums[0] + sums[1], 1e-10);
     CHECK_NEAR(potential[t], sums[1], 1e-10);
     for (int a = 0; a < 3; a++) CHECK_NEAR(gradient[3 * t + a], sums[2 + a], 1e-9);
     for (int n = 0; n < 6; n++) CHECK_NEAR(stress[6 * t + n], sums[5 + n], 1e-9);
+  }
+
+  /* Frozen terms serve any charges, until the pairs are listed again. */
+  for (int round = 0; round < 2; round++) {
+    double frozen[TARGETS] = {0};
+    REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c.index},
+                              (elec_subset){COUNT - 3, c.index}, 0));
+    if (round == 0) elec_near_freeze(near);
+    for (int i = 0; i < COUNT; i++) c.q[i] = uniform(&seed) - 0.5;
+    elec_near_potential(near, atoms, frozen);
+    for (int t = 0; t < TARGETS; t++) {
+      double sums[11] = {0};
+      add_sources(&screening, &c, t, sums);
+      CHECK_NEAR(frozen[t], sums[0] + sums[1], 1e-10);
+    }
+    for (int i = 0; i < 3 * COUNT; i++) c.x[i] += uniform(&seed);
   }
 
   for (int a = 0; a < 3; a++) c.x[3 * c.index[200] + a] = c.x[3 * c.index[0] + a];
