@@ -26,7 +26,7 @@ find_package(OpenMP REQUIRED COMPONENTS C CXX)
 # -fexceptions: LAMMPS errors unwind through the core when it calls back.
 add_compile_options(-Wall -Wextra -fno-math-errno -fexceptions $<$<BOOL:${ELECTRODE_WERROR}>:-Werror>)
 if(ELECTRODE_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -g -O1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -g1 -O1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

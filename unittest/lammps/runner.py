@@ -64,6 +64,8 @@ def launch(folder, script, ranks=1, args=(), env=None, plugin=PLUGIN_FOLDER, tim
         # MPICH spins while it waits, which is ten times slower when ranks share a core.
         "MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1",
         "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "20",
+        # Setting up its memory hooks takes MPI longer than most of these scripts run.
+        "UCX_MEM_EVENTS": "no",
         **(env or {}),
     }
     command = ["env", *(f"{key}={value}" for key, value in settings.items())]

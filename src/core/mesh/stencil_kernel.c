@@ -11,30 +11,18 @@ typedef union {
   double node[ELEC_MAX_ORDER];
 } weights;
 
-/* A constant order lets the compiler unroll the stencil. */
+/* A constant order lets the compiler unroll the stencil. That takes long to compile, so it is left
+   out for the orders and the processors that are hardly used. */
+#if LANES == 2 && defined(__x86_64__)
+#define FOR_EACH_ORDER(order, call) call(order)
+#else
 #define FOR_EACH_ORDER(order, call)                                                                \
-  switch (order) {                                                                                 \
-  case 2:                                                                                          \
-    call(2);                                                                                       \
-    break;                                                                                         \
-  case 3:                                                                                          \
-    call(3);                                                                                       \
-    break;                                                                                         \
-  case 4:                                                                                          \
-    call(4);                                                                                       \
-    break;                                                                                         \
-  case 5:                                                                                          \
-    call(5);                                                                                       \
-    break;                                                                                         \
-  case 6:                                                                                          \
-    call(6);                                                                                       \
-    break;                                                                                         \
-  case 7:                                                                                          \
-    call(7);                                                                                       \
-    break;                                                                                         \
-  default:                                                                                         \
-    call(ELEC_MAX_ORDER);                                                                          \
-  }
+  ((order) == 8   ? call(8)                                                                        \
+   : (order) == 7 ? call(7)                                                                        \
+   : (order) == 6 ? call(6)                                                                        \
+   : (order) == 5 ? call(5)                                                                        \
+                  : call(order))
+#endif
 
 ELEC_INLINE void weigh(const elec_spline *spline, int order, double fraction, weights *weight,
                        weights *slope) {
