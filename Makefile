@@ -24,14 +24,14 @@ install: .venv/ready
 .venv/ready: requirements-dev.txt
 	@PYTHON=$(PYTHON) sh cmake/system-packages.sh build
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r requirements-dev.txt
 	@touch $@
 
 run: install
 	mkdir -p build/run && cd build/run && lmp -in $(CURDIR)/examples/capacitor/in.capacitor
 
 test: install
-	ctest --test-dir build/release --output-on-failure
+	ctest --test-dir build/release --output-on-failure -j $(JOBS)
 	pytest --quiet -n $(JOBS)
 
 lint: install
@@ -53,7 +53,7 @@ format: .venv/ready
 sanitize: install
 	$(CONFIGURE) -B build/sanitize -D CMAKE_BUILD_TYPE=Debug -D ELECTRODE_SANITIZE=on
 	cmake --build build/sanitize
-	ctest --test-dir build/sanitize --output-on-failure
+	ctest --test-dir build/sanitize --output-on-failure -j $(JOBS)
 	ELECTRODE_TEST_PLUGIN=$(CURDIR)/build/sanitize ASAN_OPTIONS=detect_leaks=0 \
 		ELECTRODE_TEST_PRELOAD="$$($(CC) -print-file-name=libasan.so) libstdc++.so.6" \
 		pytest --quiet -n $(JOBS) -m sanitize

@@ -5,12 +5,13 @@ which is the built-in's set-up.
 """
 
 import argparse
-import functools
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
+from statistics import median
 
 import floors
 from cells import Case
@@ -19,16 +20,18 @@ from measure import DEFAULT_DATA, Timing, data_folder, measure, print_header, pr
 GRAPHENE, GOLD = Case("graph-il"), Case("au-aq")
 GAUSSIAN_PAIR = "lj/cut/coul/long/gauss"
 ELECTRODE_ATOMS = {"graph-il": 832, "au-aq": 3240}
+ROUNDS = 5
 
 
 class Bench:
-    """Each method that is named in PARTS prints one table. Runs are shared between them."""
+    """Each method that is named in PARTS prints its tables. Runs are shared between them."""
 
     def __init__(self, data: Path) -> None:
-        self.run = functools.cache(lambda case, **how: measure(case, data, **how))
+        self.data = data
+        self.run = cache(lambda case, **how: measure(case, data, **how))
 
-    def ours(self, case: Case, ranks: int = 1, threads: int = 1) -> Timing:
-        return self.run(case, ours=True, ranks=ranks, threads=threads)
+    def ours(self, case: Case) -> Timing:
+        return self.run(case, ours=True)
 
     def theirs(self, case: Case) -> Timing:
         return self.run(case, ours=False)
@@ -80,24 +83,35 @@ class Bench:
                     print_row([f"{case.cell}: {name}", theirs, ours, theirs / ours])
 
     def variants(self) -> None:
-        print_header("Our Kspace + Modify (ms per step)", "Before", "After", "Ratio")
-        changes = {
-            "graph-il, `slab 3` to `slab ew2d`": (
-                GRAPHENE,
-                replace(GRAPHENE, boundary="slab ew2d"),
-                1,
-                1,
-            ),
-            "au-aq, one rank to two": (GOLD, GOLD, 2, 1),
-            "the same, cut along x": (GOLD, replace(GOLD, processors="2 1 1"), 2, 1),
-            "au-aq, one thread to two": (GOLD, GOLD, 1, 2),
-        }
-        for name, (first, second, ranks, threads) in changes.items():
-            before, after = (
-                self.ours(first).long_range,
-                self.ours(second, ranks, threads).long_range,
-            )
-            print_row([name, before, after, before / after])
+        gold = replace(GOLD, steps=60)
+        self.in_turns(
+            {
+                "graph-il, `slab 3`": partial(measure, GRAPHENE),
+                "`slab ew2d`": partial(measure, replace(GRAPHENE, boundary="slab ew2d")),
+            }
+        )
+        self.in_turns(
+            {
+                "au-aq, one rank, one thread": partial(measure, gold),
+                "two ranks": partial(measure, gold, ranks=2),
+                "two ranks, cut along x": partial(
+                    measure, replace(gold, processors="2 1 1"), ranks=2
+                ),
+                "two threads": partial(measure, gold, threads=2),
+                "two threads, `OMP_WAIT_POLICY=active`": partial(
+                    measure, gold, threads=2, settings={"OMP_WAIT_POLICY": "active"}
+                ),
+            }
+        )
+
+    def in_turns(self, runs: Mapping[str, Callable[[Path], Timing]]) -> None:
+        """Compare each run with the first. They take turns, as a shared machine's speed drifts."""
+        rounds = [[run(self.data).long_range for run in runs.values()] for _ in range(ROUNDS)]
+        print_header("Our Kspace + Modify", "Median (ms per step)", "Median ratio", "Least", "Most")
+        for column, name in enumerate(runs):
+            ratios = [times[0] / times[column] for times in rounds]
+            time = median(times[column] for times in rounds)
+            print_row([name, time, median(ratios), min(ratios), max(ratios)])
 
     def pair(self) -> None:
         print_header("au-aq (ms per step)", "Stock", f"`{GAUSSIAN_PAIR}`", "Ratio")

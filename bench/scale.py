@@ -19,7 +19,10 @@ LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
 
 def size(data: Path) -> None:
     print_header("One rank", "Single cell", "6 x 5 cells", "Ratio per atom")
-    single, large = measure(SINGLE, data), measure(LARGE, data)
+    # The short run is repeated round the long one, as a shared machine's speed drifts.
+    singles = [measure(case, data) for case in (*[SINGLE] * 3, LARGE, *[SINGLE] * 4)]
+    large = singles.pop(3)
+    single = sorted(singles, key=lambda timing: timing.step)[len(singles) // 2]
     charges = [timing.number("first charge") for timing in (single, large)]
     texts = [f"{value:.6f}" for value in (*charges, charges[1] / charges[0] / COPIES)]
     print_row(["charge on the top electrode (e)", *texts])
