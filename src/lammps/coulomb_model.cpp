@@ -13,7 +13,8 @@ namespace lammps_electrode {
 
 namespace {
 
-const char *const GAUSSIAN_STYLES[] = {"lj/cut/coul/long/gauss", "lj/cut/coul/wolf/gauss"};
+const char *const WOLF_STYLE = "lj/cut/coul/wolf/gauss";
+const char *const GAUSSIAN_STYLES[] = {"lj/cut/coul/long/gauss", WOLF_STYLE};
 
 const double *extract(LAMMPS_NS::Pair *pair, const char *name) {
   int dimension = 0;
@@ -83,9 +84,22 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
   sites.init();
 }
 
+bool CoulombModel::pair_style_has_changed() const {
+  LAMMPS_NS::Pair *pair = kspace || !force->pair ? force->pair : force->pair_match(WOLF_STYLE, 1);
+  const auto differs = [pair](const char *name, double value) {
+    const double *now = extract(pair, name);
+    return !now || *now != value;
+  };
+  return differs("cut_coul", screening.cutoff) || (!kspace && differs("alpha", screening.g));
+}
+
 void CoulombModel::follow() {
   if (kspace && kspace != force->kspace)
     error->all(FLERR, "The kspace style has changed, so this run needs pre yes");
+  if (pair_style_has_changed())
+    error->all(FLERR,
+               "The Coulomb cutoff or Wolf's alpha has changed within a run, which the electrodes "
+               "cannot follow. Set them with pair_style between runs, not with fix adapt");
   if (kspace) kspace->follow_box();
   site_x = sites.locate();
 }

@@ -39,6 +39,8 @@ public:
   const double *site_x = nullptr;
 
 private:
+  bool pair_style_has_changed() const;
+
   const double *eta_of_type = nullptr;
 };
 

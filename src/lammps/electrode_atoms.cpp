@@ -173,8 +173,9 @@ void ElectrodeAtoms::follow(LAMMPS_NS::Fix *messenger, Changes &changes) {
     for (int d = 0; d < 3; d++) moved |= replace(x[3 * slot + d], model.site_x[3 * own[slot] + d]);
   flags[POSITIONS] = moved;
   std::string problem;
-  // Other fixes may change per-atom properties on any step.
-  if (changes.relisted ||
+  // Other fixes may change per-atom properties and types on any step.
+  const bool by_type = !options.pair_style.empty() || !options.thomas_fermi.empty();
+  if (changes.relisted || by_type ||
       std::max({eta_property, hardness_property, electronegativity_property}) >= 0)
     flags[PARAMETERS] = read_parameters(problem);
   flags[PROBLEM] = !problem.empty();

@@ -126,7 +126,7 @@ void FixElectrode::init() {
   for (Setting &value : options.values) value.look_up(lmp);
   if (options.qtotal) options.qtotal->look_up(lmp);
   if (field) field->init();
-  warn_of_other_fixes();
+  others.init();
 
   interactions = std::make_unique<ElectrodeVector>(
       lmp, model, atoms, watch, ChargeSolver::needs_products(options), options.pair_style.empty());
@@ -136,38 +136,14 @@ void FixElectrode::init() {
   kspace_seconds = model.kspace ? model.kspace->seconds_in_compute() : 0;
 }
 
-void FixElectrode::warn_of_other_fixes() {
-  for (const Fix *other : modify->get_fix_by_style("^efield"))
-    warn_once(
-        lmp, warned_field,
-        fmt::format(
-            "The electrode charges do not respond to the field of fix {}, which passes through the "
-            "metal. To apply a field, use the electrodes' potentials or ffield on",
-            other->id));
-  for (const char *pattern :
-       {"^gcmc", "^widom", "^atom/swap", "^mol/swap", "^charge/regulation", "^sgcmc"})
-    for (const Fix *other : modify->get_fix_by_style(pattern))
-      warn_once(lmp, warned_monte_carlo,
-                fmt::format("Fix {} judges its moves by pe, which lacks the work of the voltage "
-                            "source, so it does "
-                            "not sample constant potential. Use it only to prepare a system",
-                            other->id));
-}
-
-// Whether no other fix comes between this one and the forces.
-bool FixElectrode::has_last_word() const {
-  int last = modify->nfix - 1;
-  while (!(modify->fmask[last] & LAMMPS_NS::FixConst::PRE_FORCE)) last--;
-  return modify->fix[last] == this;
-}
-
 void FixElectrode::pre_force(int vflag) {
   const bool timestep = stepped;
   evaluate(false);
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
   const Stopwatch::Lap lap(watch, Stopwatch::KSPACE);
-  if (model.kspace && timestep && has_last_word()) model.kspace->prepare_forces(eflag, vflag);
+  if (model.kspace && timestep && !others.any_later_fix())
+    model.kspace->prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {
@@ -178,7 +154,9 @@ void FixElectrode::evaluate(bool setup) {
   changes.setup = std::exchange(initialised_anew, false) || setup;
   changes.between_runs = std::exchange(between_runs, false);
   changes.new_step = std::exchange(stepped, false);
-  changes.relisted = changes.setup || changes.between_runs || neighbor->ago == 0;
+  // Another fix may have rebuilt the lists since the last forces.
+  const bool new_lists = std::exchange(lists_seen, neighbor->ncalls) != neighbor->ncalls;
+  changes.relisted = changes.setup || changes.between_runs || neighbor->ago == 0 || new_lists;
   steps_timed += changes.new_step || (update->whichflag == 2 && !setup);
 
   model.follow();
@@ -194,6 +172,7 @@ void FixElectrode::evaluate(bool setup) {
   capacitor.follow(changes);
   if (changes.setup) write_phi();
   choose_charges(changes);
+  others.note_charges();
 }
 
 void FixElectrode::check_widths() {
@@ -247,6 +226,7 @@ void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
 }
 
 void FixElectrode::pre_reverse(int eflag, int vflag) {
+  others.check_charges();
   interactions->add_corrections(eflag, vflag);
 }
 

@@ -4,6 +4,7 @@
 #define ELECTRODE_FIX_ELECTRODE_H
 
 #include "capacitor.h"
+#include "other_commands.h"
 
 #include "fix.h"
 
@@ -76,18 +77,17 @@ protected:
 
 private:
   void mark_union_group();
-  void warn_of_other_fixes();
   void evaluate(bool setup);
-  bool has_last_word() const;
   void check_widths();
   void choose_charges(const Changes &changes);
   void write_phi();
   void report_time(bigint steps);
 
+  OtherCommands others{lmp, this};
   std::vector<double> signature, inputs;
   bool stepped = false, initialised_anew = false, between_runs = false;
-  bool warned_wide = false, warned_field = false, warned_monte_carlo = false;
-  bigint steps_timed = 0;
+  bool warned_wide = false;
+  bigint steps_timed = 0, lists_seen = 0;
   double kspace_seconds = 0;
 };
 

@@ -173,3 +173,25 @@ def test_the_thermo_potentiostat_stands_still_during_minimize(tmp_path):
     then = f"run 3{RECORD}fix hold conp_group setforce 0 0 0\nminimize 0 0 2 6{RECORD}"
     before, after = (Exact(case, state).totals for state in history(tmp_path, case, then))
     assert relative(after, before) < tolerance(case)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"thomas_fermi": {1: (0.1, 9), 2: (0.9, 9), 3: (0.3, 9), 4: (0.5, 9)}},
+        {"eta": {1: 1.8, 2: 1.2, 3: 1.8, 4: 1.8}},
+    ],
+    ids=["thomas-fermi", "width"],
+)
+def test_electrode_atoms_that_change_type_between_neighbour_lists(tmp_path, settings):
+    case = capacitor(algo=SOLVERS[2], **settings)
+    then = "variable new atom 2\nfix change all set 2 0 type 1 type v_new\nrun 3"
+    (state,) = check(tmp_path, case, then=then + RECORD, mechanics=False)
+    assert 1 not in state.atoms["type"]
+
+
+@pytest.mark.parametrize(("name", "value"), [("alpha", 0.3), ("cut_coul", 7)])
+def test_a_wolf_sum_that_a_fix_changes(tmp_path, name, value):
+    case = capacitor(kspace=None, wolf=0.2, eta=dict.fromkeys((1, 2, 3, 4), 1.8))
+    then = f"variable new equal {value}\nfix a all adapt 1 pair {case.gauss_style} {name} * * v_new"
+    assert "fix adapt" in runner.refused(tmp_path, case.script(tmp_path, then + "\nrun 1"), ranks=2)

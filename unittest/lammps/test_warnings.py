@@ -25,6 +25,28 @@ def test_one_warning(tmp_path, name):
     assert sum(phrase in warning for warning in warnings) == 1, warnings
 
 
+OTHER_COMMANDS = {
+    "fix other ions efield 0 0 0.1": "do not respond to the field of fix other",
+    "fix move ions nve\nfix other ions hmc 100 17 300": "moves of fix other",
+    "fix other ions numdiff 100 1e-4": "that fix other evaluates",
+    "variable dq equal 0\ncompute other all fep 300 atom charge 6 v_dq": "compute other evaluates",
+    "variable q equal step/9\nfix other mid adapt 1 atom charge v_q": "Define it before fix e",
+}
+
+
+@pytest.mark.parametrize("command", OTHER_COMMANDS)
+def test_commands_that_go_wrong_beside_the_fix(tmp_path, command):
+    then = f"{command}\nrun 2\nrun 2{RECORD}"
+    case = capacitor(cell={"middle": 2}, prologue="atom_modify map yes")
+    warnings = simulate(tmp_path, case, then, ranks=2).warnings
+    assert sum(OTHER_COMMANDS[command] in warning for warning in warnings) == 1, warnings
+
+
+def test_a_later_fix_that_leaves_the_charges_alone_is_silent(tmp_path):
+    then = "variable one equal 1\nfix other all adapt 1 pair coul/long scale * * v_one\n"
+    assert not simulate(tmp_path, capacitor(), then + STEPS, ranks=2).warnings
+
+
 def test_a_cell_that_becomes_charged_during_a_run(tmp_path):
     case = capacitor(symm=False, qtotal="v_total")
     state = simulate(tmp_path, case, "variable total equal 0.1*step\n" + STEPS)
