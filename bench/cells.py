@@ -17,7 +17,7 @@ class Case:
     pair: str = "lj/cut/coul/long"
     cutoff: float | None = None
     replicate: str = ""
-    processors: str = "* * *"
+    balanced: bool = False
     fixed_charges: bool = False
 
     steps: int = 100
@@ -27,7 +27,6 @@ def _system(case: Case, data: Path) -> str:
     graphene = case.cell == "graph-il"
     lines = f"""
         units real
-        processors {case.processors}
         atom_style full
         boundary p p {"f" if graphene else "p"}
         pair_style {case.pair} {case.cutoff or (16 if graphene else 15)}
@@ -35,6 +34,7 @@ def _system(case: Case, data: Path) -> str:
         angle_style harmonic
         read_data "{data / f"data.{case.cell}"}"
         {f"replicate {case.replicate}" if case.replicate else ""}
+        {"balance 1 shift z 10 1" if case.balanced else ""}
         kspace_style {case.kspace}
         kspace_modify compute yes {case.boundary if graphene else ""} {case.modify}
     """

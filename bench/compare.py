@@ -94,8 +94,8 @@ class Bench:
             {
                 "au-aq, one rank, one thread": partial(measure, gold),
                 "two ranks": partial(measure, gold, ranks=2),
-                "two ranks, cut along x": partial(
-                    measure, replace(gold, processors="2 1 1"), ranks=2
+                "two ranks, after `balance`": partial(
+                    measure, replace(gold, balanced=True), ranks=2
                 ),
                 "two threads": partial(measure, gold, threads=2),
                 "two threads, `OMP_WAIT_POLICY=active`": partial(

@@ -49,6 +49,12 @@ typedef struct {
 
 elec_context elec_context_make(MPI_Comm comm, int threads, elec_simd simd);
 
+/* Into how many tasks work is cut that threads take as they become free. The cores of a busy
+   machine differ in speed. A result may depend on the task, but never on the thread that ran it. */
+static inline int elec_task_count(const elec_context *context) {
+  return context->threads > 1 ? 6 * context->threads : 1;
+}
+
 /* Sums `values` over the ranks, in place. */
 void elec_sum(const elec_context *context, double *values, int count);
 

@@ -2,6 +2,7 @@
 
 #include "core/matrix_kernel.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -97,33 +98,54 @@ double elec_matrix_largest(const elec_matrix *matrix, double sign) {
   return largest;
 }
 
+/* The first row of a block that starts at or after entry `at` of it, in whole groups of rows. */
+static int row_from(const elec_block *block, double at) {
+  const double row = ceil(at / block->width / ELEC_ROWS_AT_ONCE) * ELEC_ROWS_AT_ONCE;
+  return row < 0 ? 0 : row > block->rows ? block->rows : (int)row;
+}
+
+/* Sets `share` to the product with one of `parts` even runs of this rank's entries. */
+static void apply_part(const elec_matrix *matrix, int part, int parts, const double *x,
+                       double *share) {
+  memset(share, 0, matrix->size * sizeof *share);
+  double entries = 0, before = 0;
+  for (int b = 0; b < matrix->block_count; b++)
+    entries += (double)matrix->blocks[b].rows * matrix->blocks[b].width;
+  for (int b = 0; b < matrix->block_count; b++) {
+    const elec_block *block = &matrix->blocks[b];
+    ELEC_CALL(matrix->context.simd, elec_block_apply, block, matrix->compact,
+              row_from(block, entries * part / parts - before),
+              row_from(block, entries * (part + 1) / parts - before), x, share);
+    before += (double)block->rows * block->width;
+  }
+  const elec_remainder *remainders = matrix->remainders.data;
+  const size_t end = matrix->remainder_count * (part + 1) / parts;
+  for (size_t n = matrix->remainder_count * part / parts; n < end; n++) {
+    const elec_remainder entry = remainders[n];
+    share[entry.row] += entry.value * x[entry.column];
+    if (entry.column != entry.row) share[entry.column] += entry.value * x[entry.row];
+  }
+}
+
 elec_status elec_matrix_apply(elec_matrix *matrix, const double *x, double *product) {
-  const int size = matrix->size, parts = matrix->context.threads;
+  const int size = matrix->size, parts = elec_task_count(&matrix->context);
   const size_t stride = ((size_t)size / 8 + 1) * 8;
   double *shares = elec_reserve(&matrix->scratch, (parts + 1) * stride * sizeof *shares);
   if (!shares) return ELEC_NO_MEMORY;
   const double *aligned_x = memcpy(shares + parts * stride, x, size * sizeof *x);
 
-#pragma omp parallel for num_threads(parts)
-  for (int part = 0; part < parts; part++) {
-    double *share = memset(shares + part * stride, 0, size * sizeof *share);
-    for (int b = 0; b < matrix->block_count; b++) {
-      const elec_block *block = &matrix->blocks[b];
-      ELEC_CALL(matrix->context.simd, elec_block_apply, block, matrix->compact,
-                elec_share(block->rows, part, parts), elec_share(block->rows, part + 1, parts),
-                aligned_x, share);
-    }
-    const elec_remainder *remainders = matrix->remainders.data;
-    const size_t end = matrix->remainder_count * (part + 1) / parts;
-    for (size_t n = matrix->remainder_count * part / parts; n < end; n++) {
-      const elec_remainder entry = remainders[n];
-      share[entry.row] += entry.value * aligned_x[entry.column];
-      if (entry.column != entry.row) share[entry.column] += entry.value * aligned_x[entry.row];
+#pragma omp parallel num_threads(matrix->context.threads)
+  {
+#pragma omp for schedule(dynamic)
+    for (int part = 0; part < parts; part++)
+      apply_part(matrix, part, parts, aligned_x, shares + part * stride);
+#pragma omp for nowait
+    for (int i = 0; i < size; i++) {
+      double sum = 0;
+      for (int part = 0; part < parts; part++) sum += shares[part * stride + i];
+      product[i] = sum;
     }
   }
-  memcpy(product, shares, size * sizeof *product);
-  for (int part = 1; part < parts; part++)
-    for (int i = 0; i < size; i++) product[i] += shares[part * stride + i];
   elec_sum(&matrix->context, product, size);
   return ELEC_OK;
 }

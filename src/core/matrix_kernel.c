@@ -2,8 +2,6 @@
 
 #include "core/simd.h"
 
-enum { ROWS_AT_ONCE = 8 };
-
 ELEC_INLINE vec load_entries(const char *from, bool compact) {
   return compact ? vec_load_floats((const float *)from) : vec_load((const double *)from);
 }
@@ -14,7 +12,7 @@ ELEC_INLINE void apply_rows(const elec_block *block, bool compact, int row, int 
   const size_t width = block->width, first = block->first;
   const size_t bytes = compact ? sizeof(float) : sizeof(double), stride = width * bytes;
   const char *a = (const char *)block->data + row * stride;
-  vec sum[ROWS_AT_ONCE], weight[ROWS_AT_ONCE];
+  vec sum[ELEC_ROWS_AT_ONCE], weight[ELEC_ROWS_AT_ONCE];
   for (int r = 0; r < rows; r++) {
     sum[r] = vec_set(0);
     weight[r] = vec_set(x[first + row + r]);
@@ -47,11 +45,11 @@ ELEC_INLINE void apply_rows(const elec_block *block, bool compact, int row, int 
 void ELEC_KERNEL(elec_block_apply)(const elec_block *block, bool compact, int begin, int end,
                                    const double *x, double *product) {
   int row = begin;
-  for (; row + ROWS_AT_ONCE <= end; row += ROWS_AT_ONCE) {
+  for (; row + ELEC_ROWS_AT_ONCE <= end; row += ELEC_ROWS_AT_ONCE) {
     if (compact)
-      apply_rows(block, true, row, ROWS_AT_ONCE, x, product);
+      apply_rows(block, true, row, ELEC_ROWS_AT_ONCE, x, product);
     else
-      apply_rows(block, false, row, ROWS_AT_ONCE, x, product);
+      apply_rows(block, false, row, ELEC_ROWS_AT_ONCE, x, product);
   }
   for (; row < end; row++) apply_rows(block, compact, row, 1, x, product);
 }

@@ -10,16 +10,24 @@
 #include "neighbor.h"
 #include "pair.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace lammps_electrode {
 
-elec_field FieldBuffer::reset(int count, int wanted) {
-  potential.assign(wanted & ELEC_POTENTIAL ? count : 0, 0);
-  gradient.assign(wanted & ELEC_GRADIENT ? 3 * count : 0, 0);
-  stress.assign(wanted & ELEC_STRESS ? 6 * count : 0, 0);
+// Threads have gone to sleep if the pair style does not use them.
+constexpr int WORTH_WAKING_THREADS = 50000;
+
+elec_field FieldBuffer::reset(int count, int wanted, int threads) {
+  const size_t targets = count, gradient = wanted & ELEC_POTENTIAL ? targets : 0;
+  const size_t stress = gradient + (wanted & ELEC_GRADIENT ? 3 * targets : 0);
+  const size_t end = stress + (wanted & ELEC_STRESS ? 6 * targets : 0);
+  values.resize(std::max(values.size(), end));
+  double *data = values.data();
+#pragma omp parallel for num_threads(threads)
+  for (size_t n = 0; n < end; n++) data[n] = 0;
   virial.fill(0);
-  return {wanted, potential.data(), gradient.data(), stress.data(), virial.data()};
+  return {wanted, data, data + gradient, data + stress, virial.data()};
 }
 
 void ChargeSites::init() {
@@ -100,7 +108,7 @@ void ChargeSites::apply(elec_subset targets, const elec_field &field, double sca
   if (field.wanted == ELEC_GRADIENT && !oxygen_type) {
     // Most steps want nothing else.
     const double *q = atom->q;
-#pragma omp parallel for num_threads(comm->nthreads)
+#pragma omp parallel for num_threads(comm->nthreads) if (targets.count > WORTH_WAKING_THREADS)
     for (int target = 0; target < targets.count; target++) {
       const int i = targets.index[target];
       const double charge = scale * q[i];

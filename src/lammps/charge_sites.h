@@ -17,10 +17,10 @@ namespace lammps_electrode {
 class FieldBuffer {
 public:
   // All zeros.
-  elec_field reset(int count, int wanted);
+  elec_field reset(int count, int wanted, int threads);
 
 private:
-  std::vector<double> potential, gradient, stress;
+  std::vector<double> values;
   std::array<double, 6> virial{};
 };
 

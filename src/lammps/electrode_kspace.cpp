@@ -273,7 +273,7 @@ elec_field ElectrodeKSpace::find_field(int wanted) {
   const elec_moments moments = elec_moments_sum(&context, all, wanted != ELEC_GRADIENT);
   watch_charges(moments);
 
-  const elec_field field = buffer.reset(all.count, wanted);
+  const elec_field field = buffer.reset(all.count, wanted, context.threads);
   add_field(targets, field);
   elec_dipole_field(dipole_term(), &context, &green, &moments, targets, field);
   for (int i = 0; wanted & ELEC_POTENTIAL && i < all.count; i++)

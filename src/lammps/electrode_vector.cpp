@@ -29,6 +29,7 @@ void ElectrodeVector::list(const Near &near, const std::vector<int> &targets,
 
 void ElectrodeVector::follow(const Changes &changes) {
   const Stopwatch::Lap lap(watch, Stopwatch::LISTS);
+  prepared_vflag.reset();
   // Between LAMMPS's lists an atom may still cross the whole sphere in which it is free to move.
   const double skin = neighbor->skin * (neighbor->ago == 0 ? 1 : 2);
   const bool moved = !changes.setup && (changes.positions || changes.interaction);
@@ -87,11 +88,29 @@ void ElectrodeVector::multiply(const double *charges, double *product) {
     model.kspace->add_potential({atoms.count(), atoms.x.data(), charges}, atoms.points(), product);
 }
 
+void ElectrodeVector::prepare_corrections(int vflag) {
+  const Stopwatch::Lap lap(watch, Stopwatch::GAUSSIAN);
+  prepared_vflag = vflag;
+  const int wanted = ELEC_POTENTIAL | (gaussians ? ELEC_GRADIENT | (vflag ? ELEC_STRESS : 0) : 0);
+  on_electrodes = electrode_buffer.reset(atoms.count(), wanted, model.context.threads);
+  for (int slot = 0; slot < atoms.count(); slot++)
+    on_electrodes.potential[slot] = atoms.hardness[slot] * atom->q[atoms.own[slot]];
+  if (!gaussians) return;
+  on_electrolyte =
+      electrolyte_buffer.reset(static_cast<int>(charged.size()), wanted, model.context.threads);
+  elec_near_gaussian(from_electrolyte.get(), view(atom->q), on_electrodes);
+  elec_near_gaussian(among_electrodes.get(), view(atom->q), on_electrodes);
+  elec_near_gaussian(onto_electrolyte.get(), view(atom->q), on_electrolyte);
+}
+
 void ElectrodeVector::add_corrections(int eflag, int vflag) {
   const Stopwatch::Lap lap(watch, Stopwatch::GAUSSIAN);
   using namespace LAMMPS_NS;
   Pair &pair = *force->pair;
   if (!pair.compute_flag || !(gaussians || eflag)) return;
+  if (prepared_vflag != vflag) prepare_corrections(vflag);
+  prepared_vflag.reset();
+
   const Tally tally{pair.eflag_atom ? pair.eatom : nullptr, pair.vflag_atom ? pair.vatom : nullptr,
                     pair.cvflag_atom ? pair.cvatom : nullptr};
   Totals totals{};
@@ -100,21 +119,8 @@ void ElectrodeVector::add_corrections(int eflag, int vflag) {
     model.sites.apply(subset_of(targets), field, force->qqrd2e, tally);
     model.sites.add_totals(subset_of(targets), field, totals);
   };
-  const int wanted = ELEC_POTENTIAL | (gaussians ? ELEC_GRADIENT | (vflag ? ELEC_STRESS : 0) : 0);
-
-  elec_field field = buffer.reset(atoms.count(), wanted);
-  for (int slot = 0; slot < atoms.count(); slot++)
-    field.potential[slot] = atoms.hardness[slot] * atom->q[atoms.own[slot]];
-  if (gaussians) {
-    elec_near_gaussian(from_electrolyte.get(), view(atom->q), field);
-    elec_near_gaussian(among_electrodes.get(), view(atom->q), field);
-  }
-  apply(atoms.own, field);
-  if (gaussians) {
-    field = buffer.reset(static_cast<int>(charged.size()), wanted);
-    elec_near_gaussian(onto_electrolyte.get(), view(atom->q), field);
-    apply(charged, field);
-  }
+  apply(atoms.own, on_electrodes);
+  if (gaussians) apply(charged, on_electrolyte);
 
   if (eflag & ENERGY_GLOBAL) pair.eng_coul += force->qqrd2e * totals[0];
   for (int c = 0; vflag & (VIRIAL_PAIR | VIRIAL_FDOTR) && c < 6; c++)

@@ -21,6 +21,10 @@ public:
   void electrolyte_potential(double *phi);
   void multiply(const double *charges, double *product);
 
+  // Finds the Gaussian forces for the next add_corrections() now, while the lists are in the cache.
+  // Nothing may change a position or a charge in between.
+  void prepare_corrections(int vflag);
+
   // Adds the Gaussian and hardness terms to the forces, and to the pair style's energy and virial.
   void add_corrections(int eflag, int vflag);
 
@@ -40,7 +44,9 @@ private:
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;
   std::vector<double> trial_charges;
-  FieldBuffer buffer;
+  FieldBuffer electrode_buffer, electrolyte_buffer;
+  elec_field on_electrodes{}, on_electrolyte{};
+  std::optional<int> prepared_vflag;
 };
 
 } // namespace lammps_electrode

@@ -141,9 +141,10 @@ void FixElectrode::pre_force(int vflag) {
   evaluate(false);
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
+  if (!timestep || others.any_later_fix()) return;
+  interactions->prepare_corrections(vflag);
   const Stopwatch::Lap lap(watch, Stopwatch::KSPACE);
-  if (model.kspace && timestep && !others.any_later_fix())
-    model.kspace->prepare_forces(eflag, vflag);
+  if (model.kspace) model.kspace->prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {

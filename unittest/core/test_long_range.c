@@ -164,6 +164,16 @@ static void test_mesh(const elec_context *context, const problem *p, int order, 
     check_matrix(p, matrix, 20 * error);
   }
 
+  /* Sources that were moved in place are not mistaken for the ones before. */
+  double x[3 * ATOMS], potential[ATOMS] = {0};
+  const elec_charges own = share_of(context, &p->system, 0, ATOMS, &first);
+  for (int pass = 0; pass < 3; pass++) {
+    for (int i = 0; i < 3 * own.count; i++) x[i] = own.x[i] + (pass == 0 && i == 3 * own.count - 1);
+    REQUIRE_OK(elec_mesh_set_sources(mesh, (elec_charges){own.count, x, own.q}, ELEC_ALONE));
+  }
+  REQUIRE_OK(elec_mesh_field(mesh, in.targets, elec_potential_only(potential)));
+  for (int i = 0; i < own.count; i++) CHECK_NEAR(potential[i], r.potential[i], 1e-12);
+
   const double lost[3] = {NAN, 0, 0};
   CHECK(elec_mesh_set_sources(mesh, (elec_charges){context->rank == 0, lost, lost + 1},
                               ELEC_ALONE) == ELEC_BAD_POSITION);

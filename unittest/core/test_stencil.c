@@ -59,7 +59,7 @@ static void test_order(const elec_context *context, int order) {
   double value[COUNT] = {0}, with_slopes[COUNT] = {0}, gradient[3 * COUNT] = {0};
   const elec_samples samples[2] = {{.value = value, .stride = 1},
                                    {with_slopes, gradient, 1, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}};
-  elec_stencil_job job = {&s.spline, &s.brick, &s.sheets, 0, context->threads};
+  elec_stencil_job job = {&s.spline, &s.brick, &s.sheets, 0, elec_task_count(context), 0};
   for (job.part = 0; job.part < job.parts; job.part++)
     ELEC_CALL(context->simd, elec_spread, job, s.q);
   for (job.part = 0; job.part < job.parts; job.part++)

@@ -8,13 +8,9 @@ double elec_dipole_strength(elec_dipole_term term, const elec_green *green) {
   return open ? 4 * M_PI / (open * green->cell.volume) : 0;
 }
 
-elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second) {
-  union {
-    elec_moments sum;
-    double values[sizeof(elec_moments) / sizeof(double)];
-  } all = {0};
+static elec_moments moments_of(elec_charges charges, int begin, int end, bool second) {
   elec_moments sum = {0};
-  for (int i = 0; i < charges.count; i++) {
+  for (int i = begin; i < end; i++) {
     const double q = charges.q[i], *x = &charges.x[3 * i];
     sum.charge += q;
     sum.squared_charges += q * q;
@@ -22,8 +18,25 @@ elec_moments elec_moments_sum(const elec_context *context, elec_charges charges,
     for (int c = 0; second && c < 6; c++)
       sum.second[c] += q * x[ELEC_FIRST_AXIS[c]] * x[ELEC_SECOND_AXIS[c]];
   }
-  all.sum = sum;
-  elec_sum(context, all.values, sizeof all.values / sizeof(double));
+  return sum;
+}
+
+elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second) {
+  enum { VALUES = sizeof(elec_moments) / sizeof(double) };
+  typedef union {
+    elec_moments sum;
+    double values[VALUES];
+  } moments;
+  moments all = {0};
+  const int parts = context->threads;
+#pragma omp parallel for num_threads(parts) ordered
+  for (int part = 0; part < parts; part++) {
+    const moments share = {moments_of(charges, elec_share(charges.count, part, parts),
+                                      elec_share(charges.count, part + 1, parts), second)};
+#pragma omp ordered
+    for (int n = 0; n < VALUES; n++) all.values[n] += share.values[n];
+  }
+  elec_sum(context, all.values, VALUES);
   return all.sum;
 }
 

@@ -8,6 +8,8 @@ enum { FORWARD, BACKWARD };
 /* A plane's waves are a whole column apart, too far for the processor to fetch ahead by itself. */
 enum { COLUMNS_AHEAD = 16 };
 
+enum { COLUMNS_PER_TASK = 16 };
+
 static elec_status list_columns(elec_fft *fft, const elec_cell *cell, double k_cutoff) {
   const int *size = fft->size;
   /* The Nyquist waves are left out: in a tilted cell they have no conjugate. */
@@ -162,7 +164,7 @@ void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double compl
 #pragma omp parallel num_threads(context->threads)
   {
     double complex *line = memset(scratch_of_thread(fft, 0), 0, length * sizeof *line);
-#pragma omp for
+#pragma omp for schedule(dynamic, COLUMNS_PER_TASK) nowait
     for (int c = 0; c < fft->column_count; c++) {
       double complex *waves = spectrum + c * length;
       copy_column(fft, c, line, FORWARD);
@@ -175,7 +177,7 @@ void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double compl
 void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *data,
                        elec_brick *brick) {
   const elec_context *context = &fft->context;
-#pragma omp parallel for num_threads(context->threads)
+#pragma omp parallel for num_threads(context->threads) schedule(dynamic, COLUMNS_PER_TASK)
   for (int c = 0; c < fft->column_count; c++) {
     double complex *waves = scratch_of_thread(fft, 0), *line = scratch_of_thread(fft, 1);
     source(data, c, waves);

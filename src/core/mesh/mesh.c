@@ -1,6 +1,8 @@
 #include "core/mesh/plan.h"
 
+#include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The signed index of the wave at place `z` of a column. */
 static int signed_index(int z, int size) {
@@ -31,7 +33,7 @@ static void tabulate(elec_mesh *mesh, bool stress) {
 
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green) {
   mesh->green = *green;
-  mesh->stress_ready = false;
+  mesh->stress_ready = mesh->may_return = false;
   tabulate(mesh, false);
 }
 
@@ -69,11 +71,17 @@ elec_status elec_mesh_create(const elec_context *context, const elec_green *gree
   return status;
 }
 
+static void release(elec_placement *placement) {
+  elec_brick_release(&placement->brick);
+  elec_sheets_release(&placement->sheets);
+}
+
 void elec_mesh_destroy(elec_mesh *mesh) {
   if (!mesh) return;
   elec_fft_release(&mesh->fft);
-  elec_brick_release(&mesh->brick);
-  elec_sheets_release(&mesh->sheets);
+  release(&mesh->passing);
+  release(&mesh->returning);
+  elec_release(&mesh->returning_x);
   for (int a = 0; a < 3; a++) elec_release(&mesh->sharpening[a]);
   elec_release(&mesh->influence);
   elec_release(&mesh->stress);
@@ -82,27 +90,43 @@ void elec_mesh_destroy(elec_mesh *mesh) {
   free(mesh);
 }
 
-static elec_status fit_brick(elec_mesh *mesh, elec_points points) {
-  ELEC_TRY(
-      elec_brick_fit(&mesh->brick, &mesh->green.cell, &mesh->shape, points, mesh->context.threads));
-  ELEC_TRY(elec_sheets_find(&mesh->sheets, &mesh->brick, &mesh->shape, mesh->context.threads));
-  return elec_fft_connect(&mesh->fft, &mesh->brick);
+static elec_status place(elec_mesh *mesh, elec_points points, bool remember,
+                         elec_placement **result) {
+  const size_t bytes = 3 * sizeof(double) * points.count;
+  const bool known = mesh->may_return && points.count == mesh->returning.brick.count &&
+                     (!bytes || memcmp(points.x, mesh->returning_x.data, bytes) == 0);
+  elec_placement *placement = *result = known || remember ? &mesh->returning : &mesh->passing;
+  if (!known) {
+    const int threads = mesh->context.threads;
+    mesh->may_return = mesh->may_return && !remember;
+    ELEC_TRY(elec_brick_fit(&placement->brick, &mesh->green.cell, &mesh->shape, points, threads));
+    ELEC_TRY(elec_sheets_find(&placement->sheets, &placement->brick, &mesh->shape, threads));
+  }
+  if (!known && remember) {
+    if (!elec_reserve(&mesh->returning_x, bytes)) return ELEC_NO_MEMORY;
+    if (bytes) memcpy(mesh->returning_x.data, points.x, bytes);
+    mesh->may_return = true;
+  }
+  return elec_fft_connect(&mesh->fft, &placement->brick);
 }
 
-static elec_stencil_job job_of(const elec_mesh *mesh, int part) {
-  return (elec_stencil_job){&mesh->spline, &mesh->brick, &mesh->sheets, part,
-                            mesh->context.threads};
+static elec_stencil_job job_of(const elec_mesh *mesh, const elec_placement *points, int part,
+                               int parts) {
+  return (elec_stencil_job){&mesh->spline, &points->brick, &points->sheets,
+                            part,          parts,          omp_get_thread_num()};
 }
 
 elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_source_role role) {
   double complex *spectrum =
       elec_reserve(role == ELEC_KEEP ? &mesh->kept : &mesh->loose, mesh->waves * sizeof *spectrum);
   if (!spectrum) return ELEC_NO_MEMORY;
-  ELEC_TRY(fit_brick(mesh, (elec_points){sources.count, sources.x}));
+  elec_placement *points = NULL;
+  ELEC_TRY(place(mesh, (elec_points){sources.count, sources.x}, role != ELEC_KEEP, &points));
 #pragma omp parallel for num_threads(mesh->context.threads)
   for (int part = 0; part < mesh->context.threads; part++)
-    ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, part), sources.q);
-  elec_fft_forward(&mesh->fft, &mesh->brick, role == ELEC_WITH_KEPT ? mesh->kept.data : NULL,
+    ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, points, part, mesh->context.threads),
+              sources.q);
+  elec_fft_forward(&mesh->fft, &points->brick, role == ELEC_WITH_KEPT ? mesh->kept.data : NULL,
                    spectrum);
   mesh->spectrum = spectrum;
   return ELEC_OK;
@@ -132,14 +156,15 @@ static void filter_column(const void *data, int column, double complex *waves) {
   }
 }
 
-static void sample(elec_mesh *mesh, filter waves, elec_samples samples) {
-  elec_fft_backward(&mesh->fft, filter_column, &waves, &mesh->brick);
+static void sample(elec_mesh *mesh, elec_placement *points, filter waves, elec_samples samples) {
+  elec_fft_backward(&mesh->fft, filter_column, &waves, &points->brick);
   for (int a = 0; a < 3; a++)
     for (int d = 0; d < 3; d++)
       samples.per_node[a][d] = mesh->shape.size[a] * mesh->green.cell.reciprocal[a][d];
-#pragma omp parallel for num_threads(mesh->context.threads)
-  for (int part = 0; part < mesh->context.threads; part++)
-    ELEC_CALL(mesh->context.simd, elec_sample, job_of(mesh, part), &samples);
+  const int parts = elec_task_count(&mesh->context);
+#pragma omp parallel for num_threads(mesh->context.threads) schedule(dynamic)
+  for (int part = 0; part < parts; part++)
+    ELEC_CALL(mesh->context.simd, elec_sample, job_of(mesh, points, part, parts), &samples);
 }
 
 /* Entry `first` of every `stride` in `values`, which may be NULL without targets. */
@@ -164,16 +189,17 @@ static void add_virial(const elec_mesh *mesh, double virial[6]) {
 }
 
 elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field) {
-  ELEC_TRY(fit_brick(mesh, targets));
+  elec_placement *points = NULL;
+  ELEC_TRY(place(mesh, targets, false, &points));
   const double *influence = mesh->influence.data;
   const bool gradient = field.wanted & ELEC_GRADIENT, slopes = gradient && !mesh->shape.spectral;
   if (field.wanted & ELEC_POTENTIAL || slopes)
-    sample(mesh, (filter){mesh, influence, -1},
+    sample(mesh, points, (filter){mesh, influence, -1},
            (elec_samples){.value = field.wanted & ELEC_POTENTIAL ? field.potential : NULL,
                           .gradient = slopes ? field.gradient : NULL,
                           .stride = 1});
   for (int d = 0; gradient && !slopes && d < 3; d++)
-    sample(mesh, (filter){mesh, influence, d}, every(field.gradient, d, 3));
+    sample(mesh, points, (filter){mesh, influence, d}, every(field.gradient, d, 3));
 
   if (field.wanted & (ELEC_STRESS | ELEC_VIRIAL) && !mesh->stress_ready) {
     if (!elec_reserve(&mesh->stress, 6 * mesh->waves * sizeof(double))) return ELEC_NO_MEMORY;
@@ -181,7 +207,7 @@ elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field fie
     mesh->stress_ready = true;
   }
   for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++)
-    sample(mesh, (filter){mesh, (double *)mesh->stress.data + c * mesh->waves, -1},
+    sample(mesh, points, (filter){mesh, (double *)mesh->stress.data + c * mesh->waves, -1},
            every(field.stress, c, 6));
   if (field.wanted & ELEC_VIRIAL) add_virial(mesh, field.virial);
   return ELEC_OK;

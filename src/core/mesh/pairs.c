@@ -134,7 +134,7 @@ static elec_status two_steps(const elec_mesh *mesh, workspace *space, const elec
                   potential.values + atoms->place[z] * area);
     const elec_sheets earlier = {.loose = i + 1};
     ELEC_CALL(mesh->context.simd, elec_sample,
-              (elec_stencil_job){&mesh->spline, &potential, &earlier, 0, 1},
+              (elec_stencil_job){&mesh->spline, &potential, &earlier, 0, 1, 0},
               &(elec_samples){.value = space->rows[i], .stride = 1});
     if (omp_get_thread_num() == 0)
       elec_report(progress, (double)i * i / atoms->count / atoms->count);

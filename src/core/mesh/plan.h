@@ -5,14 +5,22 @@
 #include "core/mesh/fft.h"
 #include "core/mesh/stencil.h"
 
+/* Where a set of points lies on the mesh. */
+typedef struct {
+  elec_brick brick;
+  elec_sheets sheets;
+} elec_placement;
+
 struct elec_mesh {
   elec_context context;
   elec_green green;
   elec_mesh_shape shape;
   elec_spline spline;
   elec_fft fft;
-  elec_brick brick;
-  elec_sheets sheets;
+  /* Sources that are not kept (the electrodes) often return unmoved, as sources or as targets. */
+  elec_placement passing, returning;
+  elec_buffer returning_x;
+  bool may_return;
   size_t waves; /* in this rank's spectrum */
   elec_buffer sharpening[3];
   elec_buffer influence;

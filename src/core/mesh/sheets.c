@@ -3,16 +3,22 @@
 /* A sheet pays once its points' stencils cover its plane this many times. */
 static const double LEAST_COVER = 1;
 
-/* A plane of the mesh has one sheet at most: that of its last point, since electrodes come last.
-   Leaves the number of members in `end`. */
-static void count_members(elec_sheet *by_plane, int planes, const elec_brick *brick) {
+/* The search ends after this many points in a row that share their height with no other. */
+enum { PATIENCE = 256 };
+
+/* Electrodes come last, so the search runs backwards, and a plane's sheet is that of its last
+   point. Leaves the number of members in `end`, and returns the first point that it has looked at.
+ */
+static int count_members(elec_sheet *by_plane, int planes, const elec_brick *brick) {
   for (int z = 0; z < planes; z++) by_plane[z] = (elec_sheet){.plane = z};
-  for (int i = brick->count - 1; i >= 0; i--) {
-    const double fraction = brick->anchors[i].fraction[2];
-    elec_sheet *sheet = &by_plane[brick->anchors[i].plane];
-    if (!sheet->end) sheet->fraction = fraction;
-    if (sheet->fraction == fraction) sheet->end++;
+  int i = brick->count;
+  for (int last_match = i; i > 0 && last_match - i < PATIENCE;) {
+    const elec_anchor *anchor = &brick->anchors[--i];
+    elec_sheet *sheet = &by_plane[anchor->plane];
+    if (!sheet->end) sheet->fraction = anchor->fraction[2];
+    if (sheet->fraction == anchor->fraction[2] && sheet->end++) last_match = i;
   }
+  return i;
 }
 
 elec_status elec_sheets_find(elec_sheets *sheets, const elec_brick *brick,
@@ -28,7 +34,7 @@ elec_status elec_sheets_find(elec_sheets *sheets, const elec_brick *brick,
       elec_reserve(&sheets->canvas_storage, 2 * threads * sheets->canvas_size * sizeof(double));
   if (!by_plane || !points || !sheets->canvases) return ELEC_NO_MEMORY;
 
-  count_members(by_plane, planes, brick);
+  const int first = count_members(by_plane, planes, brick);
   int loose = brick->count;
   for (int z = planes - 1; z >= 0; z--) {
     const int members = by_plane[z].end;
@@ -41,7 +47,8 @@ elec_status elec_sheets_find(elec_sheets *sheets, const elec_brick *brick,
   sheets->loose = loose;
   sheets->count = 0;
   if (loose == brick->count) return ELEC_OK;
-  for (int i = 0, next_loose = 0; i < brick->count; i++) {
+  for (int i = 0; i < first; i++) points[i] = i;
+  for (int i = first, next_loose = first; i < brick->count; i++) {
     elec_sheet *sheet = &by_plane[brick->anchors[i].plane];
     if (sheet->fraction == brick->anchors[i].fraction[2])
       points[sheet->end++] = i;

@@ -18,15 +18,15 @@ void elec_spline_weights(const elec_spline *spline, double fraction, double weig
    `n` on `size` nodes: U^2 / (sum over aliases of U^2)^2, with U the spline's transform. */
 double elec_spline_sharpening(int order, int n, int size);
 
-/* One thread's part of the work on a brick's points. */
+/* A part of the work on a brick's points, and the thread whose canvases it may use. */
 typedef struct {
   const elec_spline *spline;
   const elec_brick *brick;
   const elec_sheets *sheets;
-  int part, parts;
+  int part, parts, thread;
 } elec_stencil_job;
 
-/* Sets the brick's values from the charges at its points. Threads own planes, not points, so the
+/* Sets the brick's values from the charges at its points. Parts own planes, not points, so the
    sums do not depend on how many there are. */
 ELEC_DECLARE_KERNEL(void, elec_spread, elec_stencil_job job, const double *q);
 

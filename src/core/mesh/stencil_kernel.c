@@ -63,7 +63,7 @@ ELEC_INLINE void add_stamp(const stamp *rows, int order, double factor, double *
       vec_store(nodes + y * stride + p * LANES, sums[y][p]);
 }
 
-/* The places of the planes that a thread owns. */
+/* The places of the planes that a part owns. */
 typedef struct {
   int begin, end;
 } plane_run;
@@ -86,7 +86,7 @@ ELEC_INLINE void spread(elec_stencil_job job, int order, const double *q, plane_
   const elec_brick *brick = job.brick;
   const elec_sheets *sheets = job.sheets;
   const size_t area = elec_rectangle_area(brick->rectangle), stride = brick->rectangle.extent[0];
-  double *values = brick->values, *canvas = sheets->canvases + 2 * job.part * sheets->canvas_size;
+  double *values = brick->values, *canvas = sheets->canvases + 2 * job.thread * sheets->canvas_size;
   stamp rows;
   weights height;
   for (int n = 0; n < sheets->loose; n++) {
@@ -210,7 +210,7 @@ ELEC_INLINE void sample(elec_stencil_job job, int order, bool slopes, const elec
   }
   if (!sheets->count) return;
 
-  double *canvas = sheets->canvases + 2 * job.part * sheets->canvas_size;
+  double *canvas = sheets->canvases + 2 * job.thread * sheets->canvas_size;
   const stack flat = {.plane = {canvas, canvas + sheets->canvas_size}};
   int n = loose + elec_share(members, job.part, job.parts);
   end = loose + elec_share(members, job.part + 1, job.parts);

@@ -1,6 +1,7 @@
 #include "core/near/near_kernel.h"
 
 #include <math.h>
+#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,9 +13,9 @@ static const double TREE_MARGIN = 1.002;
 /* What one rank may spend on stored terms. */
 static const double MOST_FROZEN_BYTES = 512e6;
 
-/* One thread's lists. */
+/* One task's lists, for a run of the targets' leaves. */
 typedef struct {
-  elec_buffer records[2], candidates, terms;
+  elec_buffer records[2], terms;
   size_t length[2];
 } share;
 
@@ -22,17 +23,19 @@ struct elec_near {
   elec_context context;
   elec_near_job job;
   bool gaussian_only, frozen;
+  int parts;
   elec_tree targets, sources;
-  elec_buffer clusters, charges;
+  elec_buffer clusters, charges, candidates;
   elec_buffer in_use; /* for each cluster, a bit for each kind of list that has it */
   share shares[];
 };
 
 elec_near *elec_near_create(const elec_context *context, const elec_screening *screening,
                             bool gaussian_only) {
-  elec_near *near = calloc(1, sizeof *near + context->threads * sizeof(share));
+  elec_near *near = calloc(1, sizeof *near + elec_task_count(context) * sizeof(share));
   if (!near) return NULL;
   near->context = *context;
+  near->parts = elec_task_count(context);
   near->gaussian_only = gaussian_only;
   near->job.screening = *screening;
   near->job.screened_series =
@@ -43,16 +46,16 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
 
 void elec_near_destroy(elec_near *near) {
   if (!near) return;
-  for (int part = 0; part < near->context.threads; part++) {
+  for (int part = 0; part < near->parts; part++) {
     for (int kind = SCREENED; kind <= GAUSSIAN; kind++)
       elec_release(&near->shares[part].records[kind]);
-    elec_release(&near->shares[part].candidates);
     elec_release(&near->shares[part].terms);
   }
   elec_tree_release(&near->targets);
   elec_tree_release(&near->sources);
   elec_release(&near->clusters);
   elec_release(&near->charges);
+  elec_release(&near->candidates);
   elec_release(&near->in_use);
   free(near);
 }
@@ -105,7 +108,7 @@ static elec_records records_of(const elec_near *near, int part, int kind) {
 
 static void mark_clusters_in_use(elec_near *near) {
   unsigned char *in_use = memset(near->in_use.data, 0, near->sources.leaves);
-  for (int part = 0; part < near->context.threads; part++) {
+  for (int part = 0; part < near->parts; part++) {
     for (int kind = SCREENED; kind <= GAUSSIAN; kind++) {
       const elec_records records = records_of(near, part, kind);
       for (const int *record = records.begin; record < records.end; record += 2 + record[1])
@@ -119,7 +122,8 @@ static elec_status list_leaf(const elec_near *near, share *lists, int kind, int 
   const elec_item *items = near->targets.items + leaf * ELEC_LEAF;
   const int count = elec_node_end(&near->targets, (elec_node){0, leaf, 1}) - leaf * ELEC_LEAF;
   const elec_box box = elec_box_round(items, count);
-  int *candidates = lists->candidates.data;
+  int *candidates =
+      (int *)near->candidates.data + (size_t)omp_get_thread_num() * near->sources.leaves;
   const int found =
       elec_tree_leaves_near(&near->sources, &box, (float)(TREE_MARGIN * radius / unit), candidates);
   const size_t most = lists->length[kind] + (size_t)count * (found + 2);
@@ -138,16 +142,16 @@ static elec_status list_leaf(const elec_near *near, share *lists, int kind, int 
 
 static elec_status list_share(elec_near *near, int part, const double radius[2], double unit) {
   share *lists = &near->shares[part];
-  if (!elec_reserve(&lists->candidates, near->sources.leaves * sizeof(int))) return ELEC_NO_MEMORY;
+  const int leaves = near->targets.leaves, end = elec_share(leaves, part + 1, near->parts);
   for (int kind = near->gaussian_only ? GAUSSIAN : SCREENED; kind <= GAUSSIAN; kind++)
-    for (int leaf = part; leaf < near->targets.leaves; leaf += near->context.threads)
+    for (int leaf = elec_share(leaves, part, near->parts); leaf < end; leaf++)
       ELEC_TRY(list_leaf(near, lists, kind, leaf, radius[kind], unit));
   return ELEC_OK;
 }
 
 elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset targets,
                            elec_subset sources, double skin) {
-  const int parts = near->context.threads;
+  const int parts = near->parts;
   for (int part = 0; part < parts; part++)
     near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
@@ -164,16 +168,17 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   ELEC_TRY(fill_tree(&near->sources, atoms, sources, origin, unit, false));
   ELEC_TRY(elec_tree_drop_far(&near->sources, &near->targets));
   ELEC_TRY(elec_tree_drop_far(&near->targets, &near->sources));
-  elec_tree_build(&near->targets, parts);
-  elec_tree_build(&near->sources, parts);
+  elec_tree_build(&near->targets, near->context.threads);
+  elec_tree_build(&near->sources, near->context.threads);
 
   near->job.target_index = targets.index;
   near->job.clusters = elec_reserve(&near->clusters, near->sources.leaves * sizeof(elec_cluster));
-  if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves))
+  if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves) ||
+      !elec_reserve(&near->candidates, sizeof(int) * near->context.threads * near->sources.leaves))
     return ELEC_NO_MEMORY;
   refresh(near, atoms, 0);
   bool failed = false;
-#pragma omp parallel for num_threads(parts) reduction(|| : failed)
+#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic) reduction(|| : failed)
   for (int part = 0; part < parts; part++)
     failed = list_share(near, part, radius, unit) != ELEC_OK || failed;
   mark_clusters_in_use(near);
@@ -182,8 +187,8 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
 
 static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
   refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
-#pragma omp parallel for num_threads(near->context.threads)
-  for (int part = 0; part < near->context.threads; part++) {
+#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic)
+  for (int part = 0; part < near->parts; part++) {
     const elec_simd simd = near->context.simd;
     if (screened)
       ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
@@ -193,7 +198,7 @@ static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field fie
 }
 
 void elec_near_freeze(elec_near *near) {
-  const int parts = near->context.threads;
+  const int parts = near->parts;
   const size_t per_cluster = ELEC_LEAF * sizeof(double);
   size_t bytes = 0;
   for (int part = 0; part < parts; part++)
@@ -204,7 +209,7 @@ void elec_near_freeze(elec_near *near) {
     room =
         elec_reserve(&near->shares[part].terms, near->shares[part].length[SCREENED] * per_cluster);
   if (!room) return;
-#pragma omp parallel for num_threads(parts)
+#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
               near->shares[part].terms.data);
@@ -220,8 +225,8 @@ static void frozen_sum(elec_near *near, const double *q, double *potential) {
 #pragma omp for
     for (int i = 0; i < near->sources.leaves * ELEC_LEAF; i++)
       charges[i] = i < count ? q[items[i].id] : 0;
-#pragma omp for nowait
-    for (int part = 0; part < near->context.threads; part++)
+#pragma omp for schedule(dynamic) nowait
+    for (int part = 0; part < near->parts; part++)
       ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
                 near->shares[part].terms.data, charges, potential);
   }
@@ -252,7 +257,7 @@ static int overlapping_source(const elec_near *near, elec_atoms atoms, int atom,
 }
 
 bool elec_near_find_overlap(const elec_near *near, elec_atoms atoms, int pair[2]) {
-  for (int part = 0; part < near->context.threads; part++) {
+  for (int part = 0; part < near->parts; part++) {
     const elec_records records = records_of(near, part, GAUSSIAN);
     for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
       pair[0] = near->job.target_index[record[0]];
