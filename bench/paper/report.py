@@ -73,7 +73,8 @@ def settings(output: Path) -> None:
 
 
 def charging(output: Path, picture: Path) -> None:
-    heading("Mode", "Runs", "tau1 (ps)", "Paper", "Other tau2", "Late dipole (e Å)", "Paper")
+    ours = "tau1 (ps)", "Rise time (ps)", "Late dipole (e Å)"
+    heading("Mode", "Runs", *(title for name in ours for title in (name, "Paper")))
     figure = Figure(figsize=(7.5, 4.8), layout="constrained")
     for panel, name in enumerate(jobs.CHARGING, start=1):
         runs = numbered(output, f"charging-{name}")
@@ -82,10 +83,7 @@ def charging(output: Path, picture: Path) -> None:
         time = next(iter(runs.values()))["v_time"]
         curves = [jobs.sign(n) * series["v_dipole"] for n, series in runs.items()]
         paper = PAPER[name]
-        fit, *others = (
-            analysis.fit_charging(time, curves, tau2=factor * paper.tau2)
-            for factor in (1, 1 / 3, 10)
-        )
+        fit = analysis.fit_charging(time, curves, tau2=paper.tau2)
         published = ChargingFit(*(Estimate(value, 0) for value in paper))(time)
         late = time > time[-1] / 2
         row(
@@ -93,7 +91,8 @@ def charging(output: Path, picture: Path) -> None:
             len(curves),
             fit.tau1,
             f"{paper.tau1:.2f}",
-            ", ".join(f"{other.tau1.value:.3g}" for other in others),
+            mean_rise_time(time, np.array(curves)),
+            f"{rise_time(time, published):.2f}",
             independent_mean(curve[late].mean() for curve in curves),
             f"{published[late].mean():.0f}",
         )
@@ -107,6 +106,22 @@ def charging(output: Path, picture: Path) -> None:
         if panel == 1:
             axes.legend()
     figure.savefig(picture, dpi=90)
+
+
+def rise_time(time: NDArray[np.float64], curve: NDArray[np.float64]) -> float:
+    """The time spent short of 1 - 1/e of the second half's mean: tau, for one exponential."""
+    share = curve / curve[time > time[-1] / 2].mean()
+    return float(np.mean(share < 1 - np.exp(-1)) * time[-1])
+
+
+def mean_rise_time(time: NDArray[np.float64], curves: NDArray[np.float64]) -> Estimate:
+    """That of the mean curve, with its error from leaving out one trajectory at a time."""
+    count = len(curves)
+    value = rise_time(time, curves.mean(axis=0))
+    if count < 2:
+        return Estimate(value, np.inf)
+    others = [rise_time(time, np.delete(curves, n, axis=0).mean(axis=0)) for n in range(count)]
+    return Estimate(value, float(max(np.std(others) * np.sqrt(count - 1), time[1] - time[0])))
 
 
 def independent_mean(values: Iterable[float]) -> Estimate:
