@@ -34,9 +34,9 @@ def _system(case: Case, data: Path) -> str:
         angle_style harmonic
         read_data "{data / f"data.{case.cell}"}"
         {f"replicate {case.replicate}" if case.replicate else ""}
-        {"balance 1 shift z 10 1" if case.balanced else ""}
         kspace_style {case.kspace}
         kspace_modify compute yes {case.boundary if graphene else ""} {case.modify}
+        {"balance 1 shift z 10 1" if case.balanced else ""}
     """
     if graphene:
         return f"""{lines}
