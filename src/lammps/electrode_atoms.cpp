@@ -115,7 +115,6 @@ bool ElectrodeAtoms::relist(LAMMPS_NS::Fix *messenger) {
     (addresses[i] < 0 ? electrolyte_with_ghosts : with_ghosts).push_back(i);
     if (addresses[i] >= 0) originals.push_back(address_of(i));
   }
-  ghost_values.resize(originals.size());
   halo.reset(allocated(
       lmp, elec_halo_create(&model.context, static_cast<int>(originals.size()), originals.data())));
   return new_slots;
@@ -168,7 +167,6 @@ void ElectrodeAtoms::follow(LAMMPS_NS::Fix *messenger, Changes &changes) {
   enum { SLOTS, POSITIONS, PARAMETERS, PROBLEM, FLAGS };
   int flags[FLAGS] = {changes.relisted && relist(messenger)};
   bool moved = false;
-#pragma omp parallel for num_threads(model.context.threads) reduction(| : moved)
   for (int slot = 0; slot < count(); slot++)
     for (int d = 0; d < 3; d++) moved |= replace(x[3 * slot + d], model.site_x[3 * own[slot] + d]);
   flags[POSITIONS] = moved;
@@ -202,12 +200,8 @@ bool ElectrodeAtoms::are_current() const {
 }
 
 void ElectrodeAtoms::scatter(const double *by_slot, double *by_atom) {
-  elec_halo_fetch(halo.get(), by_slot, ghost_values.data());
+  elec_halo_fetch(halo.get(), by_slot, with_ghosts.data() + own.size(), by_atom);
   for (int slot = 0; slot < count(); slot++) by_atom[own[slot]] = by_slot[slot];
-
-#pragma omp parallel for num_threads(model.context.threads)
-  for (size_t n = 0; n < ghost_values.size(); n++)
-    by_atom[with_ghosts[own.size() + n]] = ghost_values[n];
 }
 
 std::vector<double> ElectrodeAtoms::totals(const double *by_slot) const {

@@ -79,7 +79,6 @@ private:
   std::vector<int> group_bits;
   int eta_property = -1, hardness_property = -1, electronegativity_property = -1;
   std::unique_ptr<elec_halo, Destroy<elec_halo_destroy>> halo;
-  std::vector<double> ghost_values;
 };
 
 } // namespace lammps_electrode

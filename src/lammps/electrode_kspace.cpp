@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lammps_electrode {
 
@@ -222,9 +223,12 @@ void ElectrodeKSpace::add_potential(elec_charges sources, elec_points targets, d
   add_potential(sources, ELEC_ALONE, targets, potential);
 }
 
-void ElectrodeKSpace::add_potential_and_keep(const std::vector<int> &sources, const double *site_x,
-                                             elec_points targets, double *potential) {
+void ElectrodeKSpace::add_potential_and_keep(const std::vector<int> &sources,
+                                             const std::vector<int> &target_atoms,
+                                             const double *site_x, elec_points targets,
+                                             double *potential) {
   charged.atoms = sources;
+  kept_targets = target_atoms;
   kept_count = sources.size();
   prepared.reset();
   add_potential(charged.pack(0, site_x, atom->q, context.threads), ELEC_KEEP, targets, potential);
@@ -237,16 +241,24 @@ void ElectrodeKSpace::add_matrix(elec_points atoms, elec_matrix *matrix, elec_pr
 }
 
 // The kept transform is reused only if its atoms are verifiably the same; the timestep cannot tell.
-elec_charges ElectrodeKSpace::set_all_sources() {
+elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
   const double *x = sites.locate(), *q = atom->q;
-  has_kept = has_kept &&
-             !on_any_rank(lmp, !charged.matches(kept_count, {atom->nlocal, x, q}, context.threads));
+  const int local = atom->nlocal;
+  if (has_kept && !just_kept)
+    has_kept = !on_any_rank(lmp, !charged.matches(kept_count, {local, x, q}, context.threads));
   if (!has_kept) kept_count = 0;
-  charged.atoms.resize(kept_count);
-  is_kept.assign(atom->nlocal, 0);
-  for (const int i : charged.atoms) is_kept[i] = 1;
-  for (int i = 0; i < atom->nlocal; i++)
-    if (!is_kept[i] && q[i] != 0) charged.atoms.push_back(i);
+  charged.atoms.resize(local);
+  is_listed.assign(local, 0);
+  int *listed = charged.atoms.data(), *end = listed + kept_count;
+  char *marks = is_listed.data();
+  std::for_each(listed, end, [marks](int i) { marks[i] = 1; });
+  const auto offer = [&](int i) {
+    if (q[i] != 0 && !std::exchange(marks[i], 1)) *end++ = i;
+  };
+  for (const int i : kept_targets)
+    if (i < local) offer(i);
+  for (int i = 0; i < local && end < listed + local; i++) offer(i);
+  charged.atoms.resize(end - listed);
   set_sources(charged.pack(kept_count, x, q, context.threads),
               has_kept ? ELEC_WITH_KEPT : ELEC_ALONE);
   return {static_cast<int>(charged.atoms.size()), charged.x.data(), charged.q.data()};
@@ -266,9 +278,9 @@ void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
         "longer holds. Each run sizes it anew: put a run 0 first, or split the run");
 }
 
-elec_field ElectrodeKSpace::find_field(int wanted) {
+elec_field ElectrodeKSpace::find_field(int wanted, bool just_kept) {
   follow_box();
-  const elec_charges all = set_all_sources();
+  const elec_charges all = set_all_sources(just_kept);
   const elec_points targets{all.count, all.x};
   const elec_moments moments = elec_moments_sum(&context, all, wanted != ELEC_GRADIENT);
   watch_charges(moments);
@@ -288,14 +300,15 @@ elec_field ElectrodeKSpace::find_field(int wanted) {
 }
 
 void ElectrodeKSpace::prepare_forces(int eflag, int vflag) {
-  if (compute_flag) prepared = find_field(parts_for(eflag, vflag));
+  if (compute_flag) prepared = find_field(parts_for(eflag, vflag), true);
 }
 
 void ElectrodeKSpace::compute(int eflag, int vflag) {
   const double start = MPI_Wtime();
   ev_init(eflag, vflag);
   const int wanted = parts_for(eflag, vflag);
-  const elec_field field = prepared && prepared->wanted == wanted ? *prepared : find_field(wanted);
+  const elec_field field =
+      prepared && prepared->wanted == wanted ? *prepared : find_field(wanted, false);
   prepared.reset();
 
   const double unit = scale * force->qqrd2e;

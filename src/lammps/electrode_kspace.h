@@ -46,12 +46,14 @@ public:
   // Adds the long-range potential, in the convention of the electrode matrix.
   void add_potential(elec_charges sources, elec_points targets, double *potential);
 
-  // The same for some of the local atoms, whose transform is kept for the next force evaluation.
-  void add_potential_and_keep(const std::vector<int> &sources, const double *site_x,
-                              elec_points targets, double *potential);
+  // The same between two sets of local atoms. The sources' transform is kept for the next force
+  // evaluation, which also lists the targets in this order, so that their places on the mesh last.
+  void add_potential_and_keep(const std::vector<int> &sources, const std::vector<int> &target_atoms,
+                              const double *site_x, elec_points targets, double *potential);
 
   // Finds the forces for the next compute() now, while the mesh is in the cache and the ranks are
-  // in step. Nothing may change a position or a charge in between.
+  // in step. From add_potential_and_keep() until then, only the targets' charges may change, and
+  // those before this call.
   void prepare_forces(int eflag, int vflag);
 
   void add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress);
@@ -104,8 +106,8 @@ private:
   void report() const;
   void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
                      double *potential);
-  elec_charges set_all_sources();
-  elec_field find_field(int wanted);
+  elec_charges set_all_sources(bool just_kept);
+  elec_field find_field(int wanted, bool just_kept);
   void watch_charges(const elec_moments &moments);
   double allowed_error() const;
 
@@ -119,7 +121,8 @@ private:
   size_t kept_count = 0;
   bool has_kept = false;
   std::optional<elec_field> prepared;
-  std::vector<char> is_kept;
+  std::vector<int> kept_targets;
+  std::vector<char> is_listed;
   double sized_squares = 0, seconds = 0;
   bool warned_boundary = false, warned_charged = false, warned_outgrown = false;
 };

@@ -73,7 +73,7 @@ void ElectrodeVector::electrolyte_potential(double *phi) {
   elec_near_potential(from_electrolyte.get(), view(atom->q), phi);
   const Stopwatch::Lap long_range(watch, Stopwatch::POTENTIAL_LONG);
   if (model.kspace)
-    model.kspace->add_potential_and_keep(charged, model.site_x, atoms.points(), phi);
+    model.kspace->add_potential_and_keep(charged, atoms.own, model.site_x, atoms.points(), phi);
 }
 
 void ElectrodeVector::multiply(const double *charges, double *product) {

@@ -142,9 +142,9 @@ void FixElectrode::pre_force(int vflag) {
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
   if (!timestep || others.any_later_fix()) return;
-  interactions->prepare_corrections(vflag);
   const Stopwatch::Lap lap(watch, Stopwatch::KSPACE);
   if (model.kspace) model.kspace->prepare_forces(eflag, vflag);
+  interactions->prepare_corrections(vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {

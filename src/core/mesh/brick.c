@@ -65,12 +65,14 @@ static bool locate(const elec_cell *cell, const int size[3], elec_points points,
   return usable;
 }
 
-/* Wraps corners that span the whole mesh along an axis, which bounds the size of the brick. */
-static void wrap_corners(int (*corner)[2], int count, int axis, int size, int threads) {
-#pragma omp parallel for num_threads(threads)
-  for (int i = 0; i < count; i++)
-    if ((unsigned)corner[i][axis] >= (unsigned)size)
-      corner[i][axis] = elec_wrap(corner[i][axis], size);
+/* How corners along one axis are numbered: from `low`, after wrapping if `period` is not 0. */
+typedef struct {
+  int low, period;
+} numbering;
+
+static inline int number_of(int corner, numbering axis) {
+  const bool wraps = axis.period && (unsigned)corner >= (unsigned)axis.period;
+  return wraps ? elec_wrap(corner, axis.period) : corner - axis.low;
 }
 
 elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_mesh_shape *shape,
@@ -95,10 +97,12 @@ elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_
   }
   brick->misplaced = !usable;
 
+  /* Corners that span the whole mesh are wrapped, which bounds the size of the brick. */
+  int period[2] = {0, 0};
   for (int a = 0; a < 2; a++) {
     if (!count) low[a] = high[a] = 0;
     if (high[a] - low[a] < size[a]) continue;
-    wrap_corners(corner, count, a, size[a], threads);
+    period[a] = size[a];
     low[a] = 0;
     high[a] = size[a] - 1;
   }
@@ -106,10 +110,10 @@ elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_
   const int stride = high[0] - low[0] + ELEC_MAX_ORDER;
   brick->rectangle = (elec_rectangle){{low[0], low[1]}, {stride, high[1] - low[1] + shape->order}};
   int *place = brick->place;
-  const int first_x = low[0], first_y = low[1];
+  const numbering x = {low[0], period[0]}, y = {low[1], period[1]};
 #pragma omp parallel for num_threads(threads) reduction(| : place[:size[2]])
   for (int i = 0; i < count; i++) {
-    anchors[i].at = (corner[i][1] - first_y) * stride + corner[i][0] - first_x;
+    anchors[i].at = number_of(corner[i][1], y) * stride + number_of(corner[i][0], x);
     place[anchors[i].plane] = 1;
   }
 

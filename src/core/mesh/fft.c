@@ -158,7 +158,7 @@ void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double compl
   const elec_context *context = &fft->context;
   const size_t length = fft->size[2];
   elec_route_forward(&fft->planes.route, context, brick->values, fft->planes.visitors);
-#pragma omp parallel for num_threads(context->threads)
+#pragma omp parallel for num_threads(context->threads) schedule(guided)
   for (int own = 0; own < fft->planes.count; own += 2) planes_forward(fft, own);
   elec_route_forward(&fft->transpose, context, fft->by_plane.data, fft->by_column.data);
 #pragma omp parallel num_threads(context->threads)
@@ -185,7 +185,7 @@ void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *da
     copy_column(fft, c, line, BACKWARD);
   }
   elec_route_backward(&fft->transpose, context, fft->by_column.data, fft->by_plane.data);
-#pragma omp parallel for num_threads(context->threads)
+#pragma omp parallel for num_threads(context->threads) schedule(guided)
   for (int own = 0; own < fft->planes.count; own += 2) planes_backward(fft, own);
   elec_route_backward(&fft->planes.route, context, fft->planes.visitors, brick->values);
 }

@@ -107,7 +107,7 @@ static elec_status place(elec_mesh *mesh, elec_points points, bool remember,
     if (bytes) memcpy(mesh->returning_x.data, points.x, bytes);
     mesh->may_return = true;
   }
-  return elec_fft_connect(&mesh->fft, &placement->brick);
+  return ELEC_OK;
 }
 
 static elec_stencil_job job_of(const elec_mesh *mesh, const elec_placement *points, int part,
@@ -126,6 +126,7 @@ elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_so
   for (int part = 0; part < mesh->context.threads; part++)
     ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, points, part, mesh->context.threads),
               sources.q);
+  ELEC_TRY(elec_fft_connect(&mesh->fft, &points->brick));
   elec_fft_forward(&mesh->fft, &points->brick, role == ELEC_WITH_KEPT ? mesh->kept.data : NULL,
                    spectrum);
   mesh->spectrum = spectrum;
@@ -191,6 +192,7 @@ static void add_virial(const elec_mesh *mesh, double virial[6]) {
 elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field) {
   elec_placement *points = NULL;
   ELEC_TRY(place(mesh, targets, false, &points));
+  ELEC_TRY(elec_fft_connect(&mesh->fft, &points->brick));
   const double *influence = mesh->influence.data;
   const bool gradient = field.wanted & ELEC_GRADIENT, slopes = gradient && !mesh->shape.spectral;
   if (field.wanted & ELEC_POTENTIAL || slopes)

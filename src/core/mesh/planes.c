@@ -30,8 +30,9 @@ static elec_status share_outlines(elec_planes *planes, const elec_context *conte
   mine->misplaced = brick->misplaced;
   for (int z = 0; z < plane_total; z++)
     if (brick->place[z] >= 0) mine->plane_bits[z / 32] |= 1U << z % 32;
-  MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, planes->outlines.data, (int)bytes, MPI_BYTE,
-                context->comm);
+  if (context->size > 1)
+    MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, planes->outlines.data, (int)bytes, MPI_BYTE,
+                  context->comm);
   for (int rank = 0; rank < context->size; rank++)
     if (outline_of(planes, rank, plane_total)->misplaced) return ELEC_BAD_POSITION;
   return ELEC_OK;

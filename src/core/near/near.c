@@ -69,9 +69,10 @@ static double widest(elec_atoms atoms, elec_subset subset) {
 
 /* Items are named by their atom, or with `by_number` by their place in the subset. */
 static elec_status fill_tree(elec_tree *tree, elec_atoms atoms, elec_subset subset,
-                             const double origin[3], double unit, bool by_number) {
+                             const double origin[3], double unit, bool by_number, int threads) {
   ELEC_TRY(elec_tree_reserve(tree, subset.count));
   const double scale = 1 / unit;
+#pragma omp parallel for num_threads(threads)
   for (int i = 0; i < subset.count; i++) {
     for (int d = 0; d < 3; d++)
       tree->items[i].x[d] = (float)((atoms.x[3 * (size_t)subset.index[i] + d] - origin[d]) * scale);
@@ -88,7 +89,7 @@ static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
   const unsigned char *in_use = near->in_use.data;
   elec_cluster *clusters = near->clusters.data;
   near->job.atoms = atoms;
-#pragma omp parallel for num_threads(near->context.threads) firstprivate(atoms) schedule(static, 32)
+#pragma omp parallel for num_threads(near->context.threads) firstprivate(atoms) schedule(guided, 32)
   for (int leaf = 0; leaf < near->sources.leaves; leaf++) {
     if (kinds && !(in_use[leaf] & kinds)) continue;
     for (int lane = 0; lane < ELEC_LEAF; lane++) {
@@ -151,7 +152,7 @@ static elec_status list_share(elec_near *near, int part, const double radius[2],
 
 elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset targets,
                            elec_subset sources, double skin) {
-  const int parts = near->parts;
+  const int parts = near->parts, threads = near->context.threads;
   for (int part = 0; part < parts; part++)
     near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
@@ -164,21 +165,21 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   const double radius[2] = {cutoff + skin, fmin(reach, cutoff) + skin};
   const double unit = TREE_MARGIN * radius[near->gaussian_only ? GAUSSIAN : SCREENED];
   const double *origin = &atoms.x[3 * (size_t)targets.index[0]];
-  ELEC_TRY(fill_tree(&near->targets, atoms, targets, origin, unit, true));
-  ELEC_TRY(fill_tree(&near->sources, atoms, sources, origin, unit, false));
-  ELEC_TRY(elec_tree_drop_far(&near->sources, &near->targets));
-  ELEC_TRY(elec_tree_drop_far(&near->targets, &near->sources));
-  elec_tree_build(&near->targets, near->context.threads);
-  elec_tree_build(&near->sources, near->context.threads);
+  ELEC_TRY(fill_tree(&near->targets, atoms, targets, origin, unit, true, threads));
+  ELEC_TRY(fill_tree(&near->sources, atoms, sources, origin, unit, false, threads));
+  ELEC_TRY(elec_tree_drop_far(&near->sources, &near->targets, threads));
+  ELEC_TRY(elec_tree_drop_far(&near->targets, &near->sources, threads));
+  elec_tree_build(&near->targets, threads);
+  elec_tree_build(&near->sources, threads);
 
   near->job.target_index = targets.index;
   near->job.clusters = elec_reserve(&near->clusters, near->sources.leaves * sizeof(elec_cluster));
   if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves) ||
-      !elec_reserve(&near->candidates, sizeof(int) * near->context.threads * near->sources.leaves))
+      !elec_reserve(&near->candidates, sizeof(int) * threads * near->sources.leaves))
     return ELEC_NO_MEMORY;
   refresh(near, atoms, 0);
   bool failed = false;
-#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic) reduction(|| : failed)
+#pragma omp parallel for num_threads(threads) schedule(dynamic) reduction(|| : failed)
   for (int part = 0; part < parts; part++)
     failed = list_share(near, part, radius, unit) != ELEC_OK || failed;
   mark_clusters_in_use(near);

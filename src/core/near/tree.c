@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { TASK_LEAVES = 256, MOST_CELLS_PER_UNIT = 6 };
 
@@ -140,7 +141,17 @@ static void widen_marks(const grid *frame, unsigned char *marks, int total) {
   }
 }
 
-elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other) {
+/* Moves the items in cells with a widened mark to the front, and counts them. */
+static int keep_marked(const grid *frame, const unsigned char *marks, elec_item *items, int count) {
+  int kept = 0;
+  for (int i = 0; i < count; i++) {
+    const int cell = cell_of(frame, &items[i]);
+    if (cell >= 0 && marks[cell] >> 3) items[kept++] = items[i];
+  }
+  return kept;
+}
+
+elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int threads) {
   if (!other->count) tree->count = 0;
   if (!tree->count) return ELEC_OK;
   const elec_box box = elec_box_round(other->items, other->count);
@@ -166,9 +177,16 @@ elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other) {
   }
   widen_marks(&frame, marks, total);
   int kept = 0;
-  for (int i = 0; i < tree->count; i++) {
-    const int cell = cell_of(&frame, &tree->items[i]);
-    if (cell >= 0 && marks[cell] >> 3) tree->items[kept++] = tree->items[i];
+#pragma omp parallel for num_threads(threads) ordered
+  for (int part = 0; part < threads; part++) {
+    const int first = elec_share(tree->count, part, threads);
+    const int count = elec_share(tree->count, part + 1, threads) - first;
+    const int marked = keep_marked(&frame, marks, tree->items + first, count);
+#pragma omp ordered
+    {
+      memmove(tree->items + kept, tree->items + first, marked * sizeof(elec_item));
+      kept += marked;
+    }
   }
   tree->count = kept;
   free(marks);

@@ -66,7 +66,7 @@ void elec_tree_build(elec_tree *tree, int threads);
 int elec_tree_leaves_near(const elec_tree *tree, const elec_box *box, float radius, int *leaves);
 
 /* Before building: drops items that are well beyond a distance of 1 from every item of `other`. */
-elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other);
+elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int threads);
 
 void elec_tree_release(elec_tree *tree);
 

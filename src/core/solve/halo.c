@@ -3,38 +3,64 @@
 #include "core/route.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-/* The route runs forward from the copies to their owners. */
+/* The route runs forward from the copies to their owners. An original travels once, however many
+   copies of it there are. */
 struct elec_halo {
   elec_context context;
   elec_route route;
-  int copy_count, request_count;
-  int *place; /* of each copy among those sorted by owner */
+  int copy_count, original_count, request_count;
+  int *place; /* of each copy's original, among those sorted by owner */
   int *slots; /* what the ranks have asked of this one */
   double *sorted, *requested;
 };
+
+/* Lists the slots of the distinct originals in `sorted`, through a table with a run of entries for
+   each owner. */
+static bool sort_originals(elec_halo *halo, const elec_address *originals) {
+  const int ranks = halo->context.size;
+  size_t *run = calloc(ranks + 1, sizeof *run);
+  if (!run) return false;
+  for (const elec_address *a = originals; a < originals + halo->copy_count; a++)
+    if ((size_t)a->slot >= run[a->rank + 1]) run[a->rank + 1] = a->slot + 1;
+  for (int rank = 0; rank < ranks; rank++) run[rank + 1] += run[rank];
+  int *table = calloc(run[ranks] + 1, sizeof *table);
+  for (int i = 0; table && i < halo->copy_count; i++)
+    table[run[originals[i].rank] + originals[i].slot] = 1;
+  for (int rank = 0; table && rank < ranks; rank++) {
+    halo->route.out_at[rank] = halo->original_count;
+    for (size_t entry = run[rank]; entry < run[rank + 1]; entry++) {
+      if (!table[entry]) continue;
+      halo->sorted[halo->original_count] = (double)(entry - run[rank]);
+      table[entry] = halo->original_count++;
+    }
+    halo->route.out_count[rank] = halo->original_count - halo->route.out_at[rank];
+  }
+  for (int i = 0; table && i < halo->copy_count; i++)
+    halo->place[i] = table[run[originals[i].rank] + originals[i].slot];
+  const bool done = table;
+  free(table);
+  free(run);
+  return done;
+}
 
 static bool plan(elec_halo *halo, const elec_context *context, const elec_address *originals) {
   elec_route *route = &halo->route;
   halo->place = calloc(halo->copy_count + 1, sizeof *halo->place);
   halo->sorted = calloc(halo->copy_count + 1, sizeof *halo->sorted);
-  if (!halo->place || !halo->sorted || elec_route_clear(route, context) != ELEC_OK) return false;
-  for (int i = 0; i < halo->copy_count; i++) halo->place[i] = route->out_count[originals[i].rank]++;
+  if (!halo->place || !halo->sorted || elec_route_clear(route, context) != ELEC_OK ||
+      !sort_originals(halo, originals))
+    return false;
   MPI_Alltoall(route->out_count, 1, MPI_INT, route->in_count, 1, MPI_INT, context->comm);
-  for (int rank = 0, sent = 0; rank < context->size; rank++) {
-    route->out_at[rank] = sent;
+  for (int rank = 0; rank < context->size; rank++) {
     route->in_at[rank] = halo->request_count;
-    sent += route->out_count[rank];
     halo->request_count += route->in_count[rank];
   }
 
   halo->slots = calloc(halo->request_count + 1, sizeof *halo->slots);
   halo->requested = calloc(halo->request_count + 1, sizeof *halo->requested);
   if (!halo->slots || !halo->requested) return false;
-  for (int i = 0; i < halo->copy_count; i++) {
-    halo->place[i] += route->out_at[originals[i].rank];
-    halo->sorted[halo->place[i]] = originals[i].slot;
-  }
   elec_route_forward(route, context, halo->sorted, halo->requested);
   for (int i = 0; i < halo->request_count; i++) halo->slots[i] = (int)halo->requested[i];
   return true;
@@ -59,18 +85,17 @@ void elec_halo_destroy(elec_halo *halo) {
   free(halo);
 }
 
-void elec_halo_fetch(elec_halo *halo, const double *owned, double *copies) {
-
-#pragma omp parallel for num_threads(halo->context.threads)
+void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, double *copies) {
   for (int i = 0; i < halo->request_count; i++) halo->requested[i] = owned[halo->slots[i]];
   elec_route_backward(&halo->route, &halo->context, halo->requested, halo->sorted);
-
 #pragma omp parallel for num_threads(halo->context.threads)
-  for (int i = 0; i < halo->copy_count; i++) copies[i] = halo->sorted[halo->place[i]];
+  for (int i = 0; i < halo->copy_count; i++)
+    copies[index ? index[i] : i] = halo->sorted[halo->place[i]];
 }
 
 void elec_halo_add_back(elec_halo *halo, const double *copies, double *owned) {
-  for (int i = 0; i < halo->copy_count; i++) halo->sorted[halo->place[i]] = copies[i];
+  memset(halo->sorted, 0, halo->original_count * sizeof *halo->sorted);
+  for (int i = 0; i < halo->copy_count; i++) halo->sorted[halo->place[i]] += copies[i];
   elec_route_forward(&halo->route, &halo->context, halo->sorted, halo->requested);
   for (int i = 0; i < halo->request_count; i++) owned[halo->slots[i]] += halo->requested[i];
 }

@@ -17,7 +17,8 @@ typedef struct elec_halo elec_halo;
 elec_halo *elec_halo_create(const elec_context *context, int count, const elec_address *originals);
 void elec_halo_destroy(elec_halo *halo);
 
-void elec_halo_fetch(elec_halo *halo, const double *owned, double *copies);
+/* Copy i goes to copies[index[i]], or without an `index` to copies[i]. */
+void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, double *copies);
 void elec_halo_add_back(elec_halo *halo, const double *copies, double *owned);
 
 ELEC_END_C

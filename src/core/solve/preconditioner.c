@@ -47,7 +47,7 @@ static void locate_columns(const elec_sparse_factor *factor, elec_electrode_atom
   double *coordinate = factor->by_column;
   for (int d = 0; d < 3; d++) {
     for (int i = 0; i < atoms.own; i++) coordinate[i] = atoms.list[i].x[d];
-    elec_halo_fetch(factor->halo, coordinate, coordinate + atoms.own);
+    elec_halo_fetch(factor->halo, coordinate, NULL, coordinate + atoms.own);
     for (int column = 0; column < factor->column_count; column++) x[column][d] = coordinate[column];
   }
 }
