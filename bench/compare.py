@@ -20,7 +20,7 @@ from measure import DEFAULT_DATA, Timing, data_folder, measure, print_header, pr
 GRAPHENE, GOLD = Case("graph-il"), Case("au-aq")
 GAUSSIAN_PAIR = "lj/cut/coul/long/gauss"
 ELECTRODE_ATOMS = {"graph-il": 832, "au-aq": 3240}
-ROUNDS = 5
+ROUNDS = 9
 
 
 class Bench:
@@ -83,13 +83,13 @@ class Bench:
                     print_row([f"{case.cell}: {name}", theirs, ours, theirs / ours])
 
     def variants(self) -> None:
-        gold = replace(GOLD, steps=60)
         self.in_turns(
             {
                 "graph-il, `slab 3`": partial(measure, GRAPHENE),
                 "`slab ew2d`": partial(measure, replace(GRAPHENE, boundary="slab ew2d")),
             }
         )
+        gold = replace(GOLD, steps=60)
         self.in_turns(
             {
                 "au-aq, one rank, one thread": partial(measure, gold),
@@ -103,15 +103,27 @@ class Bench:
                 ),
             }
         )
+        threaded = replace(gold, pair="lj/cut/coul/long/omp")
+        self.in_turns(
+            {
+                f"au-aq, `{threaded.pair}`, one thread": partial(measure, threaded),
+                "two threads": partial(measure, threaded, threads=2),
+            }
+        )
 
     def in_turns(self, runs: Mapping[str, Callable[[Path], Timing]]) -> None:
-        """Compare each run with the first. They take turns, as a shared machine's speed drifts."""
-        rounds = [[run(self.data).long_range for run in runs.values()] for _ in range(ROUNDS)]
-        print_header("Our Kspace + Modify", "Median (ms per step)", "Median ratio", "Least", "Most")
+        """Compare each run with the first. They take turns, as a shared machine's speed drifts.
+
+        Pair needs no communication, so its ratio shows what the machine's second core is worth.
+        """
+        rounds = [[run(self.data) for run in runs.values()] for _ in range(ROUNDS)]
+        print_header("Our Kspace + Modify", "ms per step", "Ratio", "Least", "Most", "Pair's ratio")
         for column, name in enumerate(runs):
-            ratios = [times[0] / times[column] for times in rounds]
-            time = median(times[column] for times in rounds)
-            print_row([name, time, median(ratios), min(ratios), max(ratios)])
+            pairs = [(timings[0], timings[column]) for timings in rounds]
+            ratios = [first.long_range / this.long_range for first, this in pairs]
+            time = median(this.long_range for _, this in pairs)
+            machine = median(first.section("Pair") / this.section("Pair") for first, this in pairs)
+            print_row([name, time, median(ratios), min(ratios), max(ratios), machine])
 
     def pair(self) -> None:
         print_header("au-aq (ms per step)", "Stock", f"`{GAUSSIAN_PAIR}`", "Ratio")
