@@ -82,14 +82,14 @@ static elec_status fill_tree(elec_tree *tree, elec_atoms atoms, elec_subset subs
 }
 
 /* Copies the sources into the clusters that the `kinds` of list use, or with none into all, widths
-   included. The last cluster is filled up with uncharged copies. */
+   included. The last cluster is filled up with uncharged copies. For one thread of a team. */
 static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
   const elec_item *items = near->sources.items;
   const int count = near->sources.count;
   const unsigned char *in_use = near->in_use.data;
   elec_cluster *clusters = near->clusters.data;
   near->job.atoms = atoms;
-#pragma omp parallel for num_threads(near->context.threads) firstprivate(atoms) schedule(guided, 32)
+#pragma omp taskloop num_tasks(2 * near->context.threads)
   for (int leaf = 0; leaf < near->sources.leaves; leaf++) {
     if (kinds && !(in_use[leaf] & kinds)) continue;
     for (int lane = 0; lane < ELEC_LEAF; lane++) {
@@ -177,6 +177,8 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves) ||
       !elec_reserve(&near->candidates, sizeof(int) * threads * near->sources.leaves))
     return ELEC_NO_MEMORY;
+#pragma omp parallel num_threads(threads)
+#pragma omp single nowait
   refresh(near, atoms, 0);
   bool failed = false;
 #pragma omp parallel for num_threads(threads) schedule(dynamic) reduction(|| : failed)
@@ -186,15 +188,20 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   return failed ? ELEC_NO_MEMORY : ELEC_OK;
 }
 
+/* A step starts here, when threads may be asleep. Unlike loops, tasks do not wait for them. */
 static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
-  refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
-#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic)
-  for (int part = 0; part < near->parts; part++) {
-    const elec_simd simd = near->context.simd;
-    if (screened)
-      ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
-                field.potential);
-    ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
+  const elec_simd simd = near->context.simd;
+#pragma omp parallel num_threads(near->context.threads)
+#pragma omp single nowait
+  {
+    refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
+#pragma omp taskloop grainsize(1) nogroup
+    for (int part = 0; part < near->parts; part++) {
+      if (screened)
+        ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
+                  field.potential);
+      ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
+    }
   }
 }
 
