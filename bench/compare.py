@@ -1,6 +1,6 @@
 """Times the plugin beside the built-in ELECTRODE package of the same LAMMPS wheel.
 
-Prints Markdown tables. Run it on an idle machine. All parts take about half an hour, most of
+Prints Markdown tables. Run it on an idle machine. All parts take about an hour, over half of
 which is the built-in's set-up.
 """
 
