@@ -52,8 +52,8 @@ public:
                               const double *site_x, elec_points targets, double *potential);
 
   // Finds the forces for the next compute() now, while the mesh is in the cache and the ranks are
-  // in step. From add_potential_and_keep() until then, only the targets' charges may change, and
-  // those before this call.
+  // in step. Since add_potential_and_keep() only the targets' charges may have changed, and nothing
+  // may change until compute().
   void prepare_forces(int eflag, int vflag);
 
   void add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress);
