@@ -11,15 +11,11 @@ static elec_block block_at(int size, int first) {
   return (elec_block){first, rows, first + rows, NULL};
 }
 
-static size_t entries_of(elec_block block) {
-  return (size_t)block.rows * block.width;
-}
-
 /* Blocks grow down the triangle, so the whole ones are dealt out back and forth, from the last.
    A partial block takes its turn by its size. */
 static int owner(const elec_context *context, int size, int first) {
   const int whole = size / ELEC_BLOCK_ROWS, block = first / ELEC_BLOCK_ROWS;
-  const int smaller = (int)(entries_of(block_at(size, whole * ELEC_BLOCK_ROWS)) /
+  const int smaller = (int)(elec_block_entries(block_at(size, whole * ELEC_BLOCK_ROWS)) /
                             ((size_t)ELEC_BLOCK_ROWS * ELEC_BLOCK_ROWS));
   const int turn = block == whole ? whole - smaller : whole - block - (block >= smaller);
   const int seat = turn % context->size;
@@ -30,7 +26,7 @@ double elec_matrix_bytes(const elec_context *context, int size) {
   double entries = 0;
   for (int first = 0; first < size; first += ELEC_BLOCK_ROWS) {
     const elec_block block = block_at(size, first);
-    if (owner(context, size, first) == context->rank) entries += (double)entries_of(block);
+    if (owner(context, size, first) == context->rank) entries += (double)elec_block_entries(block);
   }
   return entries * sizeof(double);
 }
@@ -52,7 +48,7 @@ elec_matrix *elec_matrix_create(const elec_context *context, int size) {
     elec_block *block = &blocks[matrix->block_count++];
     *block = block_at(size, first);
     block->data = data;
-    data += entries_of(*block);
+    data += elec_block_entries(*block);
   }
   return matrix;
 }
@@ -99,7 +95,7 @@ double elec_matrix_largest(const elec_matrix *matrix, double sign) {
   double largest = 0;
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
-    for (size_t i = 0; i < entries_of(*block); i++)
+    for (size_t i = 0; i < elec_block_entries(*block); i++)
       largest = sign * block->data[i] > largest ? sign * block->data[i] : largest;
   }
   MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, matrix->context.comm);
@@ -117,13 +113,14 @@ static void apply_part(const elec_matrix *matrix, int part, int parts, const dou
                        double *share) {
   memset(share, 0, matrix->size * sizeof *share);
   double entries = 0, before = 0;
-  for (int b = 0; b < matrix->block_count; b++) entries += (double)entries_of(matrix->blocks[b]);
+  for (int b = 0; b < matrix->block_count; b++)
+    entries += (double)elec_block_entries(matrix->blocks[b]);
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
     ELEC_CALL(matrix->context.simd, elec_block_apply, block, matrix->compact,
               row_from(block, entries * part / parts - before),
               row_from(block, entries * (part + 1) / parts - before), x, share);
-    before += (double)entries_of(*block);
+    before += (double)elec_block_entries(*block);
   }
   const elec_remainder *remainders = matrix->remainders.data;
   const size_t end = matrix->remainder_count * (part + 1) / parts;

@@ -16,6 +16,10 @@ typedef struct {
   double *data;
 } elec_block;
 
+static inline size_t elec_block_entries(elec_block block) {
+  return (size_t)block.rows * block.width;
+}
+
 /* What an entry of the lower triangle lost in being rounded to single precision. */
 typedef struct {
   int row, column;

@@ -35,7 +35,7 @@ elec_status elec_matrix_compact(elec_matrix *matrix, double share) {
   matrix->remainder_count = find_large(matrix, limit, list);
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
-    for (size_t at = 0; at < (size_t)block->rows * block->width; at++) {
+    for (size_t at = 0; at < elec_block_entries(*block); at++) {
       const float rounded = (float)block->data[at];
       memcpy((char *)block->data + at * sizeof rounded, &rounded, sizeof rounded);
     }

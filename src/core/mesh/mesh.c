@@ -126,6 +126,7 @@ elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_so
   for (int part = 0; part < mesh->context.threads; part++)
     ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, points, part, mesh->context.threads),
               sources.q);
+  /* Connecting waits for all ranks, so it comes after the work that needs none of them. */
   ELEC_TRY(elec_fft_connect(&mesh->fft, &points->brick));
   elec_fft_forward(&mesh->fft, &points->brick, role == ELEC_WITH_KEPT ? mesh->kept.data : NULL,
                    spectrum);

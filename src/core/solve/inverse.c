@@ -58,8 +58,7 @@ static elec_status sweep(elec_matrix *matrix, double *work, bool *definite,
   /* Sweeping every block leaves minus the inverse. */
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
-    for (size_t i = 0; i < (size_t)block->rows * block->width; i++)
-      block->data[i] = -block->data[i];
+    for (size_t i = 0; i < elec_block_entries(*block); i++) block->data[i] = -block->data[i];
   }
   elec_matrix_mirror(matrix);
   return ELEC_OK;
