@@ -14,25 +14,29 @@ elec_status elec_route_clear(elec_route *route, const elec_context *context) {
   return ELEC_OK;
 }
 
-/* One rank has no use for MPI, whose code is out of the cache on every step. */
-static void copy_alone(int count, const double *from, double *to) {
-  if (count) memcpy(to, from, count * sizeof *to);
+/* One side of a route. */
+typedef struct {
+  const int *count, *at;
+} pieces;
+
+static void exchange(const elec_context *context, const double *from, pieces sent, double *to,
+                     pieces received) {
+  /* One rank has no use for MPI, whose code is out of the cache on every step. */
+  if (context->size > 1)
+    MPI_Alltoallv(from, sent.count, sent.at, MPI_DOUBLE, to, received.count, received.at,
+                  MPI_DOUBLE, context->comm);
+  else if (sent.count[0])
+    memcpy(to, from, sent.count[0] * sizeof *to);
 }
 
 void elec_route_forward(const elec_route *route, const elec_context *context, const double *out,
                         double *in) {
-  if (context->size == 1)
-    copy_alone(route->out_count[0], out, in);
-  else
-    MPI_Alltoallv(out, route->out_count, route->out_at, MPI_DOUBLE, in, route->in_count,
-                  route->in_at, MPI_DOUBLE, context->comm);
+  exchange(context, out, (pieces){route->out_count, route->out_at}, in,
+           (pieces){route->in_count, route->in_at});
 }
 
 void elec_route_backward(const elec_route *route, const elec_context *context, const double *in,
                          double *out) {
-  if (context->size == 1)
-    copy_alone(route->in_count[0], in, out);
-  else
-    MPI_Alltoallv(in, route->in_count, route->in_at, MPI_DOUBLE, out, route->out_count,
-                  route->out_at, MPI_DOUBLE, context->comm);
+  exchange(context, in, (pieces){route->in_count, route->in_at}, out,
+           (pieces){route->out_count, route->out_at});
 }
