@@ -103,13 +103,14 @@ class Bench:
                 ),
             }
         )
-        threaded = replace(gold, pair="lj/cut/coul/long/omp")
-        self.in_turns(
-            {
-                f"au-aq, `{threaded.pair}`, one thread": partial(measure, threaded),
-                "two threads": partial(measure, threaded, threads=2),
-            }
-        )
+        for pair in "lj/cut/coul/long/omp", GAUSSIAN_PAIR:
+            threaded = replace(gold, pair=pair, steps=300 if pair == GAUSSIAN_PAIR else gold.steps)
+            self.in_turns(
+                {
+                    f"au-aq, `{pair}`, one thread": partial(measure, threaded),
+                    "two threads": partial(measure, threaded, threads=2),
+                }
+            )
 
     def in_turns(self, runs: Mapping[str, Callable[[Path], Timing]]) -> None:
         """Compare each run with the first. They take turns, as a shared machine's speed drifts.

@@ -49,6 +49,16 @@ typedef struct {
 
 elec_context elec_context_make(MPI_Comm comm, int threads, elec_simd simd);
 
+/* Runs the next statement on this thread, while the context's others take the tasks that it makes.
+
+   The work of a step is cut into tasks, since a parallel loop would wait for every thread, even one
+   that is asleep or has no core just now. A function that "makes tasks" returns when they are done.
+   Outside a team it runs them itself. Tasks must have no reduction clause: outside a team that
+   corrupts GCC's runtime, and a later team hangs. */
+#define ELEC_TEAM(context)                                                                         \
+  ELEC_PRAGMA(omp parallel num_threads((context)->threads)) ELEC_PRAGMA(omp master)
+#define ELEC_PRAGMA(text) _Pragma(#text)
+
 /* Into how many tasks work is cut that threads take as they become free. The cores of a busy
    machine differ in speed. A result may depend on the task, but never on the thread that ran it. */
 static inline int elec_task_count(const elec_context *context) {

@@ -138,12 +138,11 @@ elec_status elec_matrix_apply(elec_matrix *matrix, const double *x, double *prod
   if (!shares) return ELEC_NO_MEMORY;
   const double *aligned_x = memcpy(shares + parts * stride, x, size * sizeof *x);
 
-#pragma omp parallel num_threads(matrix->context.threads)
-  {
-#pragma omp for schedule(dynamic)
+  ELEC_TEAM(&matrix->context) {
+#pragma omp taskloop grainsize(1)
     for (int part = 0; part < parts; part++)
       apply_part(matrix, part, parts, aligned_x, shares + part * stride);
-#pragma omp for nowait
+#pragma omp taskloop num_tasks(matrix->context.threads)
     for (int i = 0; i < size; i++) {
       double sum = 0;
       for (int part = 0; part < parts; part++) sum += shares[part * stride + i];

@@ -18,14 +18,12 @@ namespace lammps_electrode {
 // Threads have gone to sleep if the pair style does not use them.
 constexpr int WORTH_WAKING_THREADS = 50000;
 
-elec_field FieldBuffer::reset(int count, int wanted, int threads) {
+elec_field FieldBuffer::reset(int count, int wanted) {
   const size_t targets = count, gradient = wanted & ELEC_POTENTIAL ? targets : 0;
   const size_t stress = gradient + (wanted & ELEC_GRADIENT ? 3 * targets : 0);
   const size_t end = stress + (wanted & ELEC_STRESS ? 6 * targets : 0);
-  values.resize(std::max(values.size(), end));
+  values.assign(end, 0);
   double *data = values.data();
-#pragma omp parallel for num_threads(threads)
-  for (size_t n = 0; n < end; n++) data[n] = 0;
   virial.fill(0);
   return {wanted, data, data + gradient, data + stress, virial.data()};
 }

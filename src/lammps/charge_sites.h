@@ -17,7 +17,7 @@ namespace lammps_electrode {
 class FieldBuffer {
 public:
   // All zeros.
-  elec_field reset(int count, int wanted, int threads);
+  elec_field reset(int count, int wanted);
 
 private:
   std::vector<double> values;

@@ -1,5 +1,7 @@
 #include "compute_potential.h"
 
+#include "team.h"
+
 #include "atom.h"
 #include "domain.h"
 #include "error.h"
@@ -28,11 +30,13 @@ void ComputePotential::init() {
 void ComputePotential::add_all_pairs(const elec_atoms &charges) {
   std::vector<int> all(atom->nlocal + atom->nghost);
   std::iota(all.begin(), all.end(), 0);
-  check(lmp, elec_near_list(near.get(), charges, {atom->nlocal, all.data()}, subset_of(all), 0));
-  elec_near_potential(near.get(), charges, potential.data());
-  if (model.kspace)
-    model.kspace->add_potential({atom->nlocal, charges.x, charges.q}, {atom->nlocal, charges.x},
-                                potential.data());
+  in_team(model.context, [&] {
+    check(lmp, elec_near_list(near.get(), charges, {atom->nlocal, all.data()}, subset_of(all), 0));
+    elec_near_potential(near.get(), charges, potential.data());
+    if (model.kspace)
+      model.kspace->add_potential({atom->nlocal, charges.x, charges.q}, {atom->nlocal, charges.x},
+                                  potential.data());
+  });
 }
 
 void ComputePotential::weigh_special_pairs(const elec_atoms &charges) {

@@ -1,5 +1,7 @@
 #include "electrode_kspace.h"
 
+#include "team.h"
+
 #include "atom.h"
 #include "comm.h"
 #include "domain.h"
@@ -192,7 +194,7 @@ elec_charges ElectrodeKSpace::Packed::pack(size_t first, const double *all_x, co
   // Growing alone spares the vectors from being filled anew on every step.
   x.resize(std::max(x.size(), 3 * atoms.size()));
   q.resize(std::max(q.size(), atoms.size()));
-#pragma omp parallel for num_threads(threads)
+#pragma omp taskloop num_tasks(threads)
   for (size_t n = first; n < atoms.size(); n++) {
     for (int d = 0; d < 3; d++) x[3 * n + d] = all_x[3 * atoms[n] + d];
     q[n] = all_q[atoms[n]];
@@ -200,13 +202,12 @@ elec_charges ElectrodeKSpace::Packed::pack(size_t first, const double *all_x, co
   return {static_cast<int>(atoms.size() - first), x.data() + 3 * first, q.data() + first};
 }
 
-bool ElectrodeKSpace::Packed::matches(size_t length, elec_charges all, int threads) const {
-  bool same = true;
-#pragma omp parallel for num_threads(threads) reduction(&& : same)
+bool ElectrodeKSpace::Packed::matches(size_t length, elec_charges all) const {
   for (size_t n = 0; n < length; n++)
-    same = same && atoms[n] < all.count && q[n] == all.q[atoms[n]] &&
-           std::equal(&x[3 * n], &x[3 * n] + 3, all.x + 3 * atoms[n]);
-  return same;
+    if (atoms[n] >= all.count || q[n] != all.q[atoms[n]] ||
+        !std::equal(&x[3 * n], &x[3 * n] + 3, all.x + 3 * atoms[n]))
+      return false;
+  return true;
 }
 
 void ElectrodeKSpace::add_potential(elec_charges sources, elec_source_role role,
@@ -245,7 +246,7 @@ elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
   const double *x = sites.locate(), *q = atom->q;
   const int local = atom->nlocal;
   if (has_kept && !just_kept)
-    has_kept = !on_any_rank(lmp, !charged.matches(kept_count, {local, x, q}, context.threads));
+    has_kept = !on_any_rank(lmp, !charged.matches(kept_count, {local, x, q}));
   if (!has_kept) kept_count = 0;
   charged.atoms.resize(local);
   is_listed.assign(local, 0);
@@ -279,13 +280,12 @@ void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
 }
 
 elec_field ElectrodeKSpace::find_field(int wanted, bool just_kept) {
-  follow_box();
   const elec_charges all = set_all_sources(just_kept);
   const elec_points targets{all.count, all.x};
   const elec_moments moments = elec_moments_sum(&context, all, wanted != ELEC_GRADIENT);
   watch_charges(moments);
 
-  const elec_field field = buffer.reset(all.count, wanted, context.threads);
+  const elec_field field = buffer.reset(all.count, wanted);
   add_field(targets, field);
   elec_dipole_field(dipole_term(), &context, &green, &moments, targets, field);
   for (int i = 0; wanted & ELEC_POTENTIAL && i < all.count; i++)
@@ -307,8 +307,11 @@ void ElectrodeKSpace::compute(int eflag, int vflag) {
   const double start = MPI_Wtime();
   ev_init(eflag, vflag);
   const int wanted = parts_for(eflag, vflag);
-  const elec_field field =
-      prepared && prepared->wanted == wanted ? *prepared : find_field(wanted, false);
+  if (!prepared || prepared->wanted != wanted) {
+    follow_box();
+    in_team(context, [&] { prepared = find_field(wanted, false); });
+  }
+  const elec_field field = *prepared;
   prepared.reset();
 
   const double unit = scale * force->qqrd2e;

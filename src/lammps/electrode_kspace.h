@@ -43,6 +43,8 @@ public:
   // Brings the operator up to date with the box. Collective, like the rest.
   void follow_box();
 
+  // The next three make tasks, and rely on follow_box().
+
   // Adds the long-range potential, in the convention of the electrode matrix.
   void add_potential(elec_charges sources, elec_points targets, double *potential);
 
@@ -96,7 +98,7 @@ private:
     std::vector<double> x, q;
     // Copies the atoms from `first` on, and returns them.
     elec_charges pack(size_t first, const double *all_x, const double *all_q, int threads);
-    bool matches(size_t length, elec_charges all, int threads) const;
+    bool matches(size_t length, elec_charges all) const;
   };
 
   static constexpr int ORDER_NOT_GIVEN = -12345;

@@ -1,5 +1,9 @@
 #include "electrode_vector.h"
 
+#include "team.h"
+
+#include "core/solve/circuit.h"
+
 #include "atom.h"
 #include "force.h"
 #include "neighbor.h"
@@ -21,10 +25,9 @@ ElectrodeVector::ElectrodeVector(LAMMPS *lmp, const CoulombModel &model, Electro
   onto_electrolyte = make(true);
 }
 
-void ElectrodeVector::list(const Near &near, const std::vector<int> &targets,
-                           const std::vector<int> &sources, double skin) {
-  check(lmp,
-        elec_near_list(near.get(), view(atom->q), subset_of(targets), subset_of(sources), skin));
+elec_status ElectrodeVector::list(const Near &near, const std::vector<int> &targets,
+                                  const std::vector<int> &sources, double skin) {
+  return elec_near_list(near.get(), view(atom->q), subset_of(targets), subset_of(sources), skin);
 }
 
 void ElectrodeVector::follow(const Changes &changes) {
@@ -41,18 +44,27 @@ void ElectrodeVector::follow(const Changes &changes) {
   const double electrolyte_skin = listed_at_rest && watched ? skin / 2 : skin;
   const double *q = atom->q;
 
-  if (all || std::any_of(uncharged.begin(), uncharged.end(), [q](int i) { return q[i] != 0; })) {
-    for (auto *atoms_of_kind : {&charged, &charged_with_ghosts, &uncharged}) atoms_of_kind->clear();
-    for (const int i : atoms.electrolyte_with_ghosts) {
-      (q[i] != 0 ? charged_with_ghosts : uncharged).push_back(i);
-      if (q[i] != 0 && i < atom->nlocal) charged.push_back(i);
-    }
-    list(from_electrolyte, atoms.own, charged_with_ghosts, electrolyte_skin);
-    if (gaussians) list(onto_electrolyte, charged, atoms.with_ghosts, electrolyte_skin);
+  if (!all && std::none_of(uncharged.begin(), uncharged.end(), [q](int i) { return q[i] != 0; }))
+    return;
+
+  for (auto *atoms_of_kind : {&charged, &charged_with_ghosts, &uncharged}) atoms_of_kind->clear();
+  for (const int i : atoms.electrolyte_with_ghosts) {
+    (q[i] != 0 ? charged_with_ghosts : uncharged).push_back(i);
+    if (q[i] != 0 && i < atom->nlocal) charged.push_back(i);
   }
-  if (all && (products || gaussians || changes.setup))
-    list(among_electrodes, atoms.own, atoms.with_ghosts, listed_at_rest ? 0 : skin);
-  if (all && products && listed_at_rest) elec_near_freeze(among_electrodes.get());
+  elec_status status = ELEC_OK;
+  side_by_side(
+      model.context, Alone::ASIDE_FIRST,
+      [&] { status = list(from_electrolyte, atoms.own, charged_with_ghosts, electrolyte_skin); },
+      [&] {
+        if (gaussians)
+          check(lmp, list(onto_electrolyte, charged, atoms.with_ghosts, electrolyte_skin));
+        if (all && (products || gaussians || changes.setup))
+          check(lmp,
+                list(among_electrodes, atoms.own, atoms.with_ghosts, listed_at_rest ? 0 : skin));
+        if (all && products && listed_at_rest) elec_near_freeze(among_electrodes.get());
+      });
+  check(lmp, status);
 }
 
 void ElectrodeVector::refuse_overlaps() {
@@ -67,13 +79,27 @@ void ElectrodeVector::refuse_overlaps() {
   refuse_if_any(lmp, problem);
 }
 
+template <typename LongRange>
+void ElectrodeVector::add_both_ranges(const Near &near, const double *q, Stopwatch::Stage stage,
+                                      LongRange long_range, double *potential) {
+  long_range_part.assign(atoms.count(), 0);
+  side_by_side(
+      model.context, Alone::ASIDE_FIRST,
+      [&] { elec_near_potential(near.get(), view(q), potential); },
+      [&] {
+        const Stopwatch::Lap lap(watch, stage);
+        if (model.kspace) long_range(long_range_part.data());
+      });
+  elec_add_scaled(atoms.count(), 1, long_range_part.data(), potential);
+}
+
 void ElectrodeVector::electrolyte_potential(double *phi) {
   const Stopwatch::Lap lap(watch, Stopwatch::POTENTIAL_NEAR);
   std::fill_n(phi, atoms.count(), 0);
-  elec_near_potential(from_electrolyte.get(), view(atom->q), phi);
-  const Stopwatch::Lap long_range(watch, Stopwatch::POTENTIAL_LONG);
-  if (model.kspace)
-    model.kspace->add_potential_and_keep(charged, atoms.own, model.site_x, atoms.points(), phi);
+  const auto long_range = [&](double *part) {
+    model.kspace->add_potential_and_keep(charged, atoms.own, model.site_x, atoms.points(), part);
+  };
+  add_both_ranges(from_electrolyte, atom->q, Stopwatch::POTENTIAL_LONG, long_range, phi);
 }
 
 void ElectrodeVector::multiply(const double *charges, double *product) {
@@ -82,25 +108,39 @@ void ElectrodeVector::multiply(const double *charges, double *product) {
     product[slot] = atoms.hardness[slot] * charges[slot];
   trial_charges.resize(atoms.atom_width2.size());
   atoms.scatter(charges, trial_charges.data());
-  elec_near_potential(among_electrodes.get(), view(trial_charges.data()), product);
-  const Stopwatch::Lap long_range(watch, Stopwatch::PRODUCT_LONG);
-  if (model.kspace)
-    model.kspace->add_potential({atoms.count(), atoms.x.data(), charges}, atoms.points(), product);
+  const auto long_range = [&](double *part) {
+    model.kspace->add_potential({atoms.count(), atoms.x.data(), charges}, atoms.points(), part);
+  };
+  add_both_ranges(among_electrodes, trial_charges.data(), Stopwatch::PRODUCT_LONG, long_range,
+                  product);
 }
 
-void ElectrodeVector::prepare_corrections(int vflag) {
-  const Stopwatch::Lap lap(watch, Stopwatch::GAUSSIAN);
+void ElectrodeVector::start_corrections(int vflag) {
   prepared_vflag = vflag;
   const int wanted = ELEC_POTENTIAL | (gaussians ? ELEC_GRADIENT | (vflag ? ELEC_STRESS : 0) : 0);
-  on_electrodes = electrode_buffer.reset(atoms.count(), wanted, model.context.threads);
+  on_electrodes = electrode_buffer.reset(atoms.count(), wanted);
   for (int slot = 0; slot < atoms.count(); slot++)
     on_electrodes.potential[slot] = atoms.hardness[slot] * atom->q[atoms.own[slot]];
+  if (gaussians)
+    on_electrolyte = electrolyte_buffer.reset(static_cast<int>(charged.size()), wanted);
+}
+
+void ElectrodeVector::sum_gaussians() {
   if (!gaussians) return;
-  on_electrolyte =
-      electrolyte_buffer.reset(static_cast<int>(charged.size()), wanted, model.context.threads);
   elec_near_gaussian(from_electrolyte.get(), view(atom->q), on_electrodes);
   elec_near_gaussian(among_electrodes.get(), view(atom->q), on_electrodes);
   elec_near_gaussian(onto_electrolyte.get(), view(atom->q), on_electrolyte);
+}
+
+void ElectrodeVector::prepare_forces(int eflag, int vflag) {
+  const Stopwatch::Lap lap(watch, Stopwatch::GAUSSIAN);
+  start_corrections(vflag);
+  side_by_side(
+      model.context, Alone::ASIDE_LAST, [&] { sum_gaussians(); },
+      [&] {
+        const Stopwatch::Lap long_range(watch, Stopwatch::KSPACE);
+        if (model.kspace) model.kspace->prepare_forces(eflag, vflag);
+      });
 }
 
 void ElectrodeVector::add_corrections(int eflag, int vflag) {
@@ -108,7 +148,10 @@ void ElectrodeVector::add_corrections(int eflag, int vflag) {
   using namespace LAMMPS_NS;
   Pair &pair = *force->pair;
   if (!pair.compute_flag || !(gaussians || eflag)) return;
-  if (prepared_vflag != vflag) prepare_corrections(vflag);
+  if (prepared_vflag != vflag) {
+    start_corrections(vflag);
+    if (gaussians) in_team(model.context, [&] { sum_gaussians(); });
+  }
   prepared_vflag.reset();
 
   const Tally tally{pair.eflag_atom ? pair.eatom : nullptr, pair.vflag_atom ? pair.vatom : nullptr,

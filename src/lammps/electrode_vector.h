@@ -21,9 +21,9 @@ public:
   void electrolyte_potential(double *phi);
   void multiply(const double *charges, double *product);
 
-  // Finds the Gaussian forces for the next add_corrections() now, while the lists are in the cache.
-  // Nothing may change a position or a charge in between.
-  void prepare_corrections(int vflag);
+  // Finds the forces for the next add_corrections() and the kspace style's next compute() now,
+  // while the lists are in the cache. Nothing may change a position or a charge in between.
+  void prepare_forces(int eflag, int vflag);
 
   // Adds the Gaussian and hardness terms to the forces, and to the pair style's energy and virial.
   void add_corrections(int eflag, int vflag);
@@ -31,8 +31,14 @@ public:
 private:
   using Near = std::unique_ptr<elec_near, Destroy<elec_near_destroy>>;
 
-  void list(const Near &near, const std::vector<int> &targets, const std::vector<int> &sources,
-            double skin);
+  elec_status list(const Near &near, const std::vector<int> &targets,
+                   const std::vector<int> &sources, double skin);
+  // Adds the sum over `near`, and what `long_range` adds to an array, which is timed as `stage`.
+  template <typename LongRange>
+  void add_both_ranges(const Near &near, const double *q, Stopwatch::Stage stage,
+                       LongRange long_range, double *potential);
+  void start_corrections(int vflag);
+  void sum_gaussians();
   elec_atoms view(const double *q) const { return {model.site_x, q, atoms.atom_width2.data()}; }
 
   const CoulombModel &model;
@@ -43,7 +49,7 @@ private:
   // Uncharged atoms are left out of the lists, and electrodes at rest need no skin.
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;
-  std::vector<double> trial_charges;
+  std::vector<double> trial_charges, long_range_part;
   FieldBuffer electrode_buffer, electrolyte_buffer;
   elec_field on_electrodes{}, on_electrolyte{};
   std::optional<int> prepared_vflag;

@@ -141,10 +141,7 @@ void FixElectrode::pre_force(int vflag) {
   evaluate(false);
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
-  if (!timestep || others.any_later_fix()) return;
-  const Stopwatch::Lap lap(watch, Stopwatch::KSPACE);
-  if (model.kspace) model.kspace->prepare_forces(eflag, vflag);
-  interactions->prepare_corrections(vflag);
+  if (timestep && !others.any_later_fix()) interactions->prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {

@@ -124,9 +124,11 @@ static void test_ewald(const elec_context *context, const problem *p) {
   elec_ewald *ewald = NULL;
   REQUIRE_OK(elec_ewald_create(context, &p->green, &shape, &ewald));
   result r;
-  elec_ewald_set_sources(ewald, in.kept, ELEC_KEEP);
-  elec_ewald_set_sources(ewald, in.added, ELEC_WITH_KEPT);
-  elec_ewald_field(ewald, in.targets, field_of(&r));
+  ELEC_TEAM(context) {
+    elec_ewald_set_sources(ewald, in.kept, ELEC_KEEP);
+    elec_ewald_set_sources(ewald, in.added, ELEC_WITH_KEPT);
+    elec_ewald_field(ewald, in.targets, field_of(&r));
+  }
   check_field(context, p, &r, 1e-10);
   elec_matrix *matrix = elec_matrix_create(context, ATOMS);
   REQUIRE_OK(elec_ewald_matrix(ewald, in.all, matrix, SILENT));
@@ -146,9 +148,11 @@ static void test_mesh(const elec_context *context, const problem *p, int order, 
   elec_mesh *mesh = NULL;
   REQUIRE_OK(elec_mesh_create(context, &p->green, &shape, &mesh));
   result r;
-  REQUIRE_OK(elec_mesh_set_sources(mesh, in.kept, ELEC_KEEP));
-  REQUIRE_OK(elec_mesh_set_sources(mesh, in.added, ELEC_WITH_KEPT));
-  REQUIRE_OK(elec_mesh_field(mesh, in.targets, field_of(&r)));
+  ELEC_TEAM(context) {
+    REQUIRE_OK(elec_mesh_set_sources(mesh, in.kept, ELEC_KEEP));
+    REQUIRE_OK(elec_mesh_set_sources(mesh, in.added, ELEC_WITH_KEPT));
+    REQUIRE_OK(elec_mesh_field(mesh, in.targets, field_of(&r)));
+  }
   /* The largest error of any part, where `error` is the root mean square of the forces. */
   check_field(context, p, &r, 20 * error);
 
@@ -175,6 +179,7 @@ static void test_mesh(const elec_context *context, const problem *p, int order, 
   for (int i = 0; i < own.count; i++) CHECK_NEAR(potential[i], r.potential[i], 1e-12);
 
   const double lost[3] = {NAN, 0, 0};
+  ELEC_TEAM(context)
   CHECK(elec_mesh_set_sources(mesh, (elec_charges){context->rank == 0, lost, lost + 1},
                               ELEC_ALONE) == ELEC_BAD_POSITION);
   elec_mesh_destroy(mesh);

@@ -4,9 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import runner
 from cases import RECORD, SOLVERS, ByAtom, capacitor, stirred
 from judge import check
 from states import simulate_all
+
+import lammps_electrode
 
 CASES = [
     capacitor("slab", "pppm", modify="amat twostep"),
@@ -30,6 +33,29 @@ def test_runs_repeat_bit_for_bit(tmp_path, ranks, threads):
 
 def test_threads_from_the_package_command(tmp_path):
     check(tmp_path, *(case.but(prologue="package omp 3") for case in CASES), then=STEPS)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_an_error_among_threads_stops_all_ranks_cleanly(tmp_path, ranks):
+    """The mesh finds the lost atom while other threads are at the short-range sum."""
+    case = CASES[0]
+    then = f"""
+        group lost id {case.cell.first(6)}
+        velocity lost set 1e12 0 0
+        fix away lost nve
+        neigh_modify once yes
+        run 2
+    """
+    script = case.script(tmp_path, then)
+    message = runner.refused(tmp_path, script, ranks=ranks, env={"OMP_NUM_THREADS": 3}, timeout=60)
+    assert "far outside the box" in message
+
+
+def test_the_plugin_has_no_task_reductions():
+    """They make GCC's runtime hang, but too rarely for a run to show it (see ELEC_TEAM)."""
+    plugin = lammps_electrode.plugin_path().read_bytes()
+    assert b"GOMP_taskloop" in plugin
+    assert b"GOMP_taskgroup_reduction" not in plugin
 
 
 @pytest.mark.parametrize("variant", CPU_FLAGS)

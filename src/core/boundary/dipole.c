@@ -29,13 +29,13 @@ elec_moments elec_moments_sum(const elec_context *context, elec_charges charges,
   } moments;
   moments all = {0};
   const int parts = context->threads;
-#pragma omp parallel for num_threads(parts) ordered
-  for (int part = 0; part < parts; part++) {
-    const moments share = {moments_of(charges, elec_share(charges.count, part, parts),
-                                      elec_share(charges.count, part + 1, parts), second)};
-#pragma omp ordered
-    for (int n = 0; n < VALUES; n++) all.values[n] += share.values[n];
-  }
+  moments shares[parts];
+#pragma omp taskloop grainsize(1) shared(shares)
+  for (int part = 0; part < parts; part++)
+    shares[part].sum = moments_of(charges, elec_share(charges.count, part, parts),
+                                  elec_share(charges.count, part + 1, parts), second);
+  for (int part = 0; part < parts; part++)
+    for (int n = 0; n < VALUES; n++) all.values[n] += shares[part].values[n];
   elec_sum(context, all.values, VALUES);
   return all.sum;
 }

@@ -23,7 +23,7 @@ typedef struct {
 /* The depolarising factor 4 pi, shared among the open directions, over the volume. */
 double elec_dipole_strength(elec_dipole_term term, const elec_green *green);
 
-/* The second moments are for energies and virials alone. Collective. */
+/* The second moments are for energies and virials alone. Collective, and makes tasks. */
 elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second);
 
 /* Adds the term in the convention of the electrode matrix: 4 pi z_i z_j / volume for a slab, half

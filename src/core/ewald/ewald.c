@@ -36,7 +36,7 @@ void elec_ewald_set_sources(elec_ewald *ewald, elec_charges sources, elec_source
   const int parts = ewald->context.threads;
   const size_t size = table_size(ewald);
   double *total = ewald->tables + 2 * size;
-#pragma omp parallel for num_threads(parts)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++) {
     double *share = memset(total + part * size, 0, size * sizeof *share);
     for (int first = part * ELEC_BATCH, count; first < sources.count; first += parts * ELEC_BATCH) {
@@ -102,7 +102,7 @@ static void sample(const elec_ewald *ewald, elec_points targets, double *value, 
                    int offset, double *gradient) {
   const int parts = ewald->context.threads;
   const double(*reciprocal)[3] = ewald->green.cell.reciprocal;
-#pragma omp parallel for num_threads(parts)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++) {
     for (int first = part * ELEC_BATCH, count; first < targets.count; first += parts * ELEC_BATCH) {
       const elec_phases phases =

@@ -31,7 +31,7 @@ int elec_ewald_wave_count(const elec_ewald *ewald);
 /* Follows a change of the cell with the same indices. The sources must be set again. */
 void elec_ewald_set_green(elec_ewald *ewald, const elec_green *green);
 
-/* Collective. Any rank may hold any of the sources and targets. */
+/* Collective, and make tasks. Any rank may hold any of the sources and targets. */
 void elec_ewald_set_sources(elec_ewald *ewald, elec_charges sources, elec_source_role role);
 void elec_ewald_field(elec_ewald *ewald, elec_points targets, elec_field field);
 

@@ -29,10 +29,24 @@ static elec_status number_places(elec_brick *brick, int planes) {
   return ELEC_OK;
 }
 
-/* Sets the anchors, but leaves the nodes in x and y in `corner`, and widens `low` and `high` to
- * hold them. False if a position is not usable. */
-static bool locate(const elec_cell *cell, const int size[3], elec_points points,
-                   elec_anchor *anchors, int (*corner)[2], int *restrict low, int *restrict high) {
+/* The lowest and highest corners in x and y, and whether all positions were usable. */
+typedef struct {
+  int low[2], high[2];
+  bool usable;
+} bounds;
+
+static const bounds NOTHING = {{INT_MAX, INT_MAX}, {INT_MIN, INT_MIN}, true};
+
+static inline void widen(bounds *all, const int low[2], const int high[2]) {
+  for (int a = 0; a < 2; a++) {
+    all->low[a] = low[a] < all->low[a] ? low[a] : all->low[a];
+    all->high[a] = high[a] > all->high[a] ? high[a] : all->high[a];
+  }
+}
+
+/* Sets the anchors, but leaves the nodes in x and y in `corner`. Marks the anchors' planes. */
+static bounds locate(const elec_cell *cell, const int size[3], elec_points points,
+                     elec_anchor *anchors, int (*corner)[2], int *restrict marks) {
   /* Cell vectors form a lower triangle, so node coordinate a depends on x[a] to x[2] alone. */
   double per_length[3][3], shift[3];
   for (int a = 0; a < 3; a++) {
@@ -40,14 +54,14 @@ static bool locate(const elec_cell *cell, const int size[3], elec_points points,
     shift[a] = -elec_dot(per_length[a], cell->origin);
   }
   const int planes = size[2];
-  bool usable = true;
+  bounds found = NOTHING;
   for (int i = 0; i < points.count; i++) {
     const double *x = &points.x[3 * (size_t)i];
     double u[3] = {shift[0] + elec_dot(per_length[0], x),
                    shift[1] + per_length[1][1] * x[1] + per_length[1][2] * x[2],
                    shift[2] + per_length[2][2] * x[2]};
     if (!(fabs(u[0]) + fabs(u[1]) + fabs(u[2]) < FARTHEST_NODE)) {
-      usable = false;
+      found.usable = false;
       u[0] = u[1] = u[2] = 0;
     }
     int node[3];
@@ -55,14 +69,12 @@ static bool locate(const elec_cell *cell, const int size[3], elec_points points,
       node[a] = (int)(u[a] + FARTHEST_NODE) - FARTHEST_NODE;
       anchors[i].fraction[a] = u[a] - node[a];
     }
-    for (int a = 0; a < 2; a++) {
-      corner[i][a] = node[a];
-      low[a] = node[a] < low[a] ? node[a] : low[a];
-      high[a] = node[a] > high[a] ? node[a] : high[a];
-    }
+    for (int a = 0; a < 2; a++) corner[i][a] = node[a];
+    widen(&found, node, node);
     anchors[i].plane = (unsigned)node[2] < (unsigned)planes ? node[2] : elec_wrap(node[2], planes);
+    marks[anchors[i].plane] = 1;
   }
-  return usable;
+  return found;
 }
 
 /* How corners along one axis are numbered: from `low`, after wrapping if `period` is not 0. */
@@ -79,23 +91,30 @@ elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_
                            elec_points points, int threads) {
   const int *size = shape->size, count = points.count;
   ELEC_TRY(clear_places(brick, size[2]));
-  elec_anchor *anchors =
-      elec_reserve(&brick->anchor_storage, count * (sizeof *anchors + 2 * sizeof(int)));
+  const size_t planes = size[2], mark_bytes = threads * planes * sizeof(int);
+  elec_anchor *anchors = elec_reserve(&brick->anchor_storage,
+                                      count * (sizeof *anchors + 2 * sizeof(int)) + mark_bytes);
   if (!anchors) return ELEC_NO_MEMORY;
-  int(*corner)[2] = (void *)(anchors + count);
+  int(*corner)[2] = (void *)(anchors + count), *marks = memset(corner + count, 0, mark_bytes);
   brick->anchors = anchors;
   brick->count = count;
 
-  bool usable = true;
-  int low[2] = {INT_MAX, INT_MAX}, high[2] = {INT_MIN, INT_MIN};
-#pragma omp parallel for num_threads(threads) reduction(&& : usable) reduction(min : low[:2]) reduction(max : high[:2])
+  bounds of_part[threads], all = NOTHING;
+#pragma omp taskloop grainsize(1) shared(of_part)
   for (int part = 0; part < threads; part++) {
     const int first = elec_share(count, part, threads);
     const elec_points share = {elec_share(count, part + 1, threads) - first,
                                points.x + 3 * (size_t)first};
-    usable = locate(cell, size, share, anchors + first, corner + first, low, high) && usable;
+    of_part[part] =
+        locate(cell, size, share, anchors + first, corner + first, marks + part * planes);
   }
-  brick->misplaced = !usable;
+  for (int part = 0; part < threads; part++) {
+    widen(&all, of_part[part].low, of_part[part].high);
+    all.usable = all.usable && of_part[part].usable;
+    for (size_t z = 0; z < planes; z++) brick->place[z] |= marks[part * planes + z];
+  }
+  brick->misplaced = !all.usable;
+  int *low = all.low, *high = all.high;
 
   /* Corners that span the whole mesh are wrapped, which bounds the size of the brick. */
   int period[2] = {0, 0};
@@ -109,13 +128,10 @@ elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_
   /* Rows are always as long as the longest stencil, so that kernels can use whole vectors. */
   const int stride = high[0] - low[0] + ELEC_MAX_ORDER;
   brick->rectangle = (elec_rectangle){{low[0], low[1]}, {stride, high[1] - low[1] + shape->order}};
-  int *place = brick->place;
   const numbering x = {low[0], period[0]}, y = {low[1], period[1]};
-#pragma omp parallel for num_threads(threads) reduction(| : place[:size[2]])
-  for (int i = 0; i < count; i++) {
+#pragma omp taskloop num_tasks(threads)
+  for (int i = 0; i < count; i++)
     anchors[i].at = number_of(corner[i][1], y) * stride + number_of(corner[i][0], x);
-    place[anchors[i].plane] = 1;
-  }
 
   for (int z = 0; z < size[2]; z++)
     for (int c = 0; brick->place[z] & 1 && c < shape->order; c++)

@@ -38,7 +38,7 @@ static inline int elec_wrap(int index, int size) {
   return (index % size + size) % size;
 }
 
-/* Fits the brick round `points`. Its values are not set. */
+/* Fits the brick round `points`. Its values are not set. Makes tasks. */
 elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_mesh_shape *shape,
                            elec_points points, int threads);
 

@@ -8,8 +8,6 @@ enum { FORWARD, BACKWARD };
 /* A plane's waves are a whole column apart, too far for the processor to fetch ahead by itself. */
 enum { COLUMNS_AHEAD = 16 };
 
-enum { COLUMNS_PER_TASK = 16 };
-
 static elec_status list_columns(elec_fft *fft, const elec_cell *cell, double k_cutoff) {
   const int *size = fft->size;
   /* The Nyquist waves are left out: in a tilted cell they have no conjugate. */
@@ -158,14 +156,15 @@ void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double compl
   const elec_context *context = &fft->context;
   const size_t length = fft->size[2];
   elec_route_forward(&fft->planes.route, context, brick->values, fft->planes.visitors);
-#pragma omp parallel for num_threads(context->threads) schedule(guided)
+#pragma omp taskloop num_tasks(elec_task_count(context))
   for (int own = 0; own < fft->planes.count; own += 2) planes_forward(fft, own);
   elec_route_forward(&fft->transpose, context, fft->by_plane.data, fft->by_column.data);
-#pragma omp parallel num_threads(context->threads)
-  {
+  const int parts = elec_task_count(context);
+#pragma omp taskloop grainsize(1)
+  for (int part = 0; part < parts; part++) {
     double complex *line = memset(scratch_of_thread(fft, 0), 0, length * sizeof *line);
-#pragma omp for schedule(dynamic, COLUMNS_PER_TASK) nowait
-    for (int c = 0; c < fft->column_count; c++) {
+    const int end = elec_share(fft->column_count, part + 1, parts);
+    for (int c = elec_share(fft->column_count, part, parts); c < end; c++) {
       double complex *waves = spectrum + c * length;
       copy_column(fft, c, line, FORWARD);
       fftw_execute_dft(fft->column_plan[FORWARD], line, waves);
@@ -177,7 +176,7 @@ void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double compl
 void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *data,
                        elec_brick *brick) {
   const elec_context *context = &fft->context;
-#pragma omp parallel for num_threads(context->threads) schedule(dynamic, COLUMNS_PER_TASK)
+#pragma omp taskloop num_tasks(elec_task_count(context))
   for (int c = 0; c < fft->column_count; c++) {
     double complex *waves = scratch_of_thread(fft, 0), *line = scratch_of_thread(fft, 1);
     source(data, c, waves);
@@ -185,7 +184,7 @@ void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *da
     copy_column(fft, c, line, BACKWARD);
   }
   elec_route_backward(&fft->transpose, context, fft->by_column.data, fft->by_plane.data);
-#pragma omp parallel for num_threads(context->threads) schedule(guided)
+#pragma omp taskloop num_tasks(elec_task_count(context))
   for (int own = 0; own < fft->planes.count; own += 2) planes_backward(fft, own);
   elec_route_backward(&fft->planes.route, context, fft->planes.visitors, brick->values);
 }

@@ -36,7 +36,7 @@ elec_status elec_fft_init(elec_fft *fft, const elec_context *context, const elec
                           const elec_mesh_shape *shape);
 void elec_fft_release(elec_fft *fft);
 
-/* The rest is collective. Transforms use the brick that was last connected. */
+/* The rest is collective. Transforms make tasks, and use the brick that was last connected. */
 elec_status elec_fft_connect(elec_fft *fft, const elec_brick *brick);
 
 /* spectrum = the transform of the sum of all ranks' bricks, plus `base` unless that is NULL. */

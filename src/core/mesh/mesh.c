@@ -15,7 +15,7 @@ static void tabulate(elec_mesh *mesh, bool stress) {
   const double *sharpen[3] = {mesh->sharpening[0].data, mesh->sharpening[1].data,
                               mesh->sharpening[2].data};
   double *table = stress ? mesh->stress.data : mesh->influence.data;
-#pragma omp parallel for num_threads(mesh->context.threads)
+#pragma omp taskloop num_tasks(elec_task_count(&mesh->context))
   for (int c = 0; c < mesh->fft.column_count; c++) {
     const int *lateral = mesh->fft.columns[mesh->fft.first_column + c].n;
     for (int z = 0; z < length; z++) {
@@ -34,7 +34,7 @@ static void tabulate(elec_mesh *mesh, bool stress) {
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green) {
   mesh->green = *green;
   mesh->stress_ready = mesh->may_return = false;
-  tabulate(mesh, false);
+  ELEC_TEAM(&mesh->context) tabulate(mesh, false);
 }
 
 static elec_status prepare(elec_mesh *mesh, const elec_green *green) {
@@ -122,7 +122,7 @@ elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_so
   if (!spectrum) return ELEC_NO_MEMORY;
   elec_placement *points = NULL;
   ELEC_TRY(place(mesh, (elec_points){sources.count, sources.x}, role != ELEC_KEEP, &points));
-#pragma omp parallel for num_threads(mesh->context.threads)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < mesh->context.threads; part++)
     ELEC_CALL(mesh->context.simd, elec_spread, job_of(mesh, points, part, mesh->context.threads),
               sources.q);
@@ -164,7 +164,7 @@ static void sample(elec_mesh *mesh, elec_placement *points, filter waves, elec_s
     for (int d = 0; d < 3; d++)
       samples.per_node[a][d] = mesh->shape.size[a] * mesh->green.cell.reciprocal[a][d];
   const int parts = elec_task_count(&mesh->context);
-#pragma omp parallel for num_threads(mesh->context.threads) schedule(dynamic)
+#pragma omp taskloop grainsize(1) shared(samples)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(mesh->context.simd, elec_sample, job_of(mesh, points, part, parts), &samples);
 }

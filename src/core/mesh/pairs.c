@@ -42,7 +42,7 @@ static elec_status prepare(elec_mesh *mesh, elec_points points, const elec_matri
   ELEC_TRY(elec_brick_fit(&space->atoms, &mesh->green.cell, &mesh->shape, points, 1));
   ELEC_TRY(elec_brick_of_differences(&space->green, atoms, &mesh->shape));
   ELEC_TRY(elec_fft_connect(&mesh->fft, &space->green));
-  elec_fft_backward(&mesh->fft, influence_column, mesh, &space->green);
+  ELEC_TEAM(&mesh->context) elec_fft_backward(&mesh->fft, influence_column, mesh, &space->green);
 
   space->stencils = calloc(points.count, sizeof *space->stencils);
   space->rows = calloc(points.count, sizeof *space->rows);

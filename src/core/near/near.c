@@ -17,6 +17,7 @@ static const double MOST_FROZEN_BYTES = 512e6;
 typedef struct {
   elec_buffer records[2], terms;
   size_t length[2];
+  elec_status status;
 } share;
 
 struct elec_near {
@@ -72,7 +73,7 @@ static elec_status fill_tree(elec_tree *tree, elec_atoms atoms, elec_subset subs
                              const double origin[3], double unit, bool by_number, int threads) {
   ELEC_TRY(elec_tree_reserve(tree, subset.count));
   const double scale = 1 / unit;
-#pragma omp parallel for num_threads(threads)
+#pragma omp taskloop num_tasks(threads)
   for (int i = 0; i < subset.count; i++) {
     for (int d = 0; d < 3; d++)
       tree->items[i].x[d] = (float)((atoms.x[3 * (size_t)subset.index[i] + d] - origin[d]) * scale);
@@ -82,7 +83,7 @@ static elec_status fill_tree(elec_tree *tree, elec_atoms atoms, elec_subset subs
 }
 
 /* Copies the sources into the clusters that the `kinds` of list use, or with none into all, widths
-   included. The last cluster is filled up with uncharged copies. For one thread of a team. */
+   included. The last cluster is filled up with uncharged copies. */
 static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
   const elec_item *items = near->sources.items;
   const int count = near->sources.count;
@@ -169,39 +170,32 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   ELEC_TRY(fill_tree(&near->sources, atoms, sources, origin, unit, false, threads));
   ELEC_TRY(elec_tree_drop_far(&near->sources, &near->targets, threads));
   ELEC_TRY(elec_tree_drop_far(&near->targets, &near->sources, threads));
-  elec_tree_build(&near->targets, threads);
-  elec_tree_build(&near->sources, threads);
+  elec_tree_build(&near->targets);
+  elec_tree_build(&near->sources);
 
   near->job.target_index = targets.index;
   near->job.clusters = elec_reserve(&near->clusters, near->sources.leaves * sizeof(elec_cluster));
   if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves) ||
       !elec_reserve(&near->candidates, sizeof(int) * threads * near->sources.leaves))
     return ELEC_NO_MEMORY;
-#pragma omp parallel num_threads(threads)
-#pragma omp single nowait
   refresh(near, atoms, 0);
-  bool failed = false;
-#pragma omp parallel for num_threads(threads) schedule(dynamic) reduction(|| : failed)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
-    failed = list_share(near, part, radius, unit) != ELEC_OK || failed;
+    near->shares[part].status = list_share(near, part, radius, unit);
+  for (int part = 0; part < parts; part++) ELEC_TRY(near->shares[part].status);
   mark_clusters_in_use(near);
-  return failed ? ELEC_NO_MEMORY : ELEC_OK;
+  return ELEC_OK;
 }
 
-/* A step starts here, when threads may be asleep. Unlike loops, tasks do not wait for them. */
 static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
   const elec_simd simd = near->context.simd;
-#pragma omp parallel num_threads(near->context.threads)
-#pragma omp single nowait
-  {
-    refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
-#pragma omp taskloop grainsize(1) nogroup
-    for (int part = 0; part < near->parts; part++) {
-      if (screened)
-        ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
-                  field.potential);
-      ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
-    }
+  refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
+#pragma omp taskloop grainsize(1)
+  for (int part = 0; part < near->parts; part++) {
+    if (screened)
+      ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
+                field.potential);
+    ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
   }
 }
 
@@ -217,7 +211,7 @@ void elec_near_freeze(elec_near *near) {
     room =
         elec_reserve(&near->shares[part].terms, near->shares[part].length[SCREENED] * per_cluster);
   if (!room) return;
-#pragma omp parallel for num_threads(near->context.threads) schedule(dynamic)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
               near->shares[part].terms.data);
@@ -228,16 +222,13 @@ static void frozen_sum(elec_near *near, const double *q, double *potential) {
   const elec_item *items = near->sources.items;
   const int count = near->sources.count;
   double *charges = near->charges.data;
-#pragma omp parallel num_threads(near->context.threads)
-  {
-#pragma omp for
-    for (int i = 0; i < near->sources.leaves * ELEC_LEAF; i++)
-      charges[i] = i < count ? q[items[i].id] : 0;
-#pragma omp for schedule(dynamic) nowait
-    for (int part = 0; part < near->parts; part++)
-      ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
-                near->shares[part].terms.data, charges, potential);
-  }
+#pragma omp taskloop num_tasks(near->context.threads)
+  for (int i = 0; i < near->sources.leaves * ELEC_LEAF; i++)
+    charges[i] = i < count ? q[items[i].id] : 0;
+#pragma omp taskloop grainsize(1)
+  for (int part = 0; part < near->parts; part++)
+    ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
+              near->shares[part].terms.data, charges, potential);
 }
 
 void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential) {

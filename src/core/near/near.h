@@ -2,7 +2,9 @@
 
    A pair at distance r gives [erfc(g r) - erfc(eta r)] / r: the screened term and the Gaussian
    term, with 1 / eta^2 the sum of the two atoms' squared widths. At r = 0 both leave out their
-   1 / r, so that an atom among its own sources gets exactly its self terms. */
+   1 / r, so that an atom among its own sources gets exactly its self terms.
+
+   Listing, freezing and the two sums make tasks, and do not communicate. */
 #ifndef ELEC_NEAR_H
 #define ELEC_NEAR_H
 

@@ -87,11 +87,10 @@ static void split(elec_tree *tree, elec_node node) {
   split(tree, elec_node_child(node, 1));
 }
 
-void elec_tree_build(elec_tree *tree, int threads) {
+void elec_tree_build(elec_tree *tree) {
   tree->leaves = (tree->count + ELEC_LEAF - 1) / ELEC_LEAF;
   if (!tree->leaves) return;
-#pragma omp parallel num_threads(threads)
-#pragma omp single
+#pragma omp taskgroup
   split(tree, elec_tree_root(tree));
 }
 
@@ -176,19 +175,18 @@ elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int thre
     if (cell >= 0) marks[cell] = 1;
   }
   widen_marks(&frame, marks, total);
-  int kept = 0;
-#pragma omp parallel for num_threads(threads) ordered
+  const int count = tree->count;
+  int kept[threads];
+#pragma omp taskloop grainsize(1) shared(kept)
   for (int part = 0; part < threads; part++) {
-    const int first = elec_share(tree->count, part, threads);
-    const int count = elec_share(tree->count, part + 1, threads) - first;
-    const int marked = keep_marked(&frame, marks, tree->items + first, count);
-#pragma omp ordered
-    {
-      memmove(tree->items + kept, tree->items + first, marked * sizeof(elec_item));
-      kept += marked;
-    }
+    const int first = elec_share(count, part, threads);
+    kept[part] = keep_marked(&frame, marks, tree->items + first,
+                             elec_share(count, part + 1, threads) - first);
   }
-  tree->count = kept;
+  tree->count = 0;
+  for (int part = 0; part < threads; tree->count += kept[part++])
+    memmove(tree->items + tree->count, tree->items + elec_share(count, part, threads),
+            kept[part] * sizeof(elec_item));
   free(marks);
   return ELEC_OK;
 }

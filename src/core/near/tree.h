@@ -59,13 +59,14 @@ elec_box elec_box_round(const elec_item *items, int count);
 /* Makes room for `count` items, which the caller fills. It may then lower tree->count. */
 elec_status elec_tree_reserve(elec_tree *tree, int count);
 
-/* Sorts the items into leaves. */
-void elec_tree_build(elec_tree *tree, int threads);
+/* Sorts the items into leaves. Makes tasks. */
+void elec_tree_build(elec_tree *tree);
 
 /* Lists the leaves within `radius` of `box`, and returns how many there are. */
 int elec_tree_leaves_near(const elec_tree *tree, const elec_box *box, float radius, int *leaves);
 
-/* Before building: drops items that are well beyond a distance of 1 from every item of `other`. */
+/* Before building: drops items that are well beyond a distance of 1 from every item of `other`.
+   Makes tasks. */
 elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int threads);
 
 void elec_tree_release(elec_tree *tree);

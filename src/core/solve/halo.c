@@ -26,9 +26,12 @@ static bool sort_originals(elec_halo *halo, const elec_address *originals) {
     if ((size_t)a->slot >= run[a->rank + 1]) run[a->rank + 1] = a->slot + 1;
   for (int rank = 0; rank < ranks; rank++) run[rank + 1] += run[rank];
   int *table = calloc(run[ranks] + 1, sizeof *table);
-  for (int i = 0; table && i < halo->copy_count; i++)
-    table[run[originals[i].rank] + originals[i].slot] = 1;
-  for (int rank = 0; table && rank < ranks; rank++) {
+  if (!table) {
+    free(run);
+    return false;
+  }
+  for (int i = 0; i < halo->copy_count; i++) table[run[originals[i].rank] + originals[i].slot] = 1;
+  for (int rank = 0; rank < ranks; rank++) {
     halo->route.out_at[rank] = halo->original_count;
     for (size_t entry = run[rank]; entry < run[rank + 1]; entry++) {
       if (!table[entry]) continue;
@@ -37,12 +40,11 @@ static bool sort_originals(elec_halo *halo, const elec_address *originals) {
     }
     halo->route.out_count[rank] = halo->original_count - halo->route.out_at[rank];
   }
-  for (int i = 0; table && i < halo->copy_count; i++)
+  for (int i = 0; i < halo->copy_count; i++)
     halo->place[i] = table[run[originals[i].rank] + originals[i].slot];
-  const bool done = table;
   free(table);
   free(run);
-  return done;
+  return true;
 }
 
 static bool plan(elec_halo *halo, const elec_context *context, const elec_address *originals) {
@@ -88,7 +90,6 @@ void elec_halo_destroy(elec_halo *halo) {
 void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, double *copies) {
   for (int i = 0; i < halo->request_count; i++) halo->requested[i] = owned[halo->slots[i]];
   elec_route_backward(&halo->route, &halo->context, halo->requested, halo->sorted);
-#pragma omp parallel for num_threads(halo->context.threads)
   for (int i = 0; i < halo->copy_count; i++)
     copies[index ? index[i] : i] = halo->sorted[halo->place[i]];
 }

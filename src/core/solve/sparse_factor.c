@@ -113,7 +113,7 @@ static elec_status fill_rows(elec_sparse_factor *factor, workspace *space, const
     space->tree.items[i].id = i;
     turns[i] = turn_of(&space->atoms[i]);
   }
-  elec_tree_build(&space->tree, factor->context.threads);
+  ELEC_TEAM(&factor->context) elec_tree_build(&space->tree);
   const elec_ordered_tree ordered = {&space->tree, turns, first_turns};
   elec_ordered_tree_index(&ordered);
 
