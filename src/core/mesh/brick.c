@@ -95,7 +95,8 @@ elec_status elec_brick_fit(elec_brick *brick, const elec_cell *cell, const elec_
   elec_anchor *anchors = elec_reserve(&brick->anchor_storage,
                                       count * (sizeof *anchors + 2 * sizeof(int)) + mark_bytes);
   if (!anchors) return ELEC_NO_MEMORY;
-  int(*corner)[2] = (void *)(anchors + count), *marks = memset(corner + count, 0, mark_bytes);
+  int(*corner)[2] = (void *)(anchors + count);
+  int *marks = memset(corner + count, 0, mark_bytes);
   brick->anchors = anchors;
   brick->count = count;
 

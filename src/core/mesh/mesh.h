@@ -26,8 +26,8 @@ void elec_mesh_destroy(elec_mesh *mesh);
 /* Follows a change of the cell with the same mesh. The sources must be set again. */
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green);
 
-/* The rest is collective. Any rank may hold any of the sources and targets. These two make tasks.
- */
+/* The rest is collective. Any rank may hold any of the sources and targets.
+   These two make tasks. */
 elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_source_role role);
 elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field);
 

@@ -184,9 +184,11 @@ elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int thre
                              elec_share(count, part + 1, threads) - first);
   }
   tree->count = 0;
-  for (int part = 0; part < threads; tree->count += kept[part++])
+  for (int part = 0; part < threads; part++) {
     memmove(tree->items + tree->count, tree->items + elec_share(count, part, threads),
             kept[part] * sizeof(elec_item));
+    tree->count += kept[part];
+  }
   free(marks);
   return ELEC_OK;
 }
