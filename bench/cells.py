@@ -74,14 +74,20 @@ def _electrodes(case: Case) -> str:
     """
 
 
-def script(case: Case, data: Path) -> str:
-    """Return the input. It touches the file `ready` at the end of `run 0`."""
+def model(case: Case, data: Path) -> str:
+    """Return the input up to its first run."""
     return f"""{_system(case, data)}
         fix shake liquid shake 1e-4 20 0 b 1 2 a 1
         {_electrodes(case)}
         variable q atom q
         compute top top reduce sum v_q
         thermo_style custom step c_top
+    """
+
+
+def script(case: Case, data: Path) -> str:
+    """Return the input. It touches the file `ready` at the end of `run 0`."""
+    return f"""{model(case, data)}
         run 0 post no
         print ready file ready screen no
         print "first charge $(c_top)"

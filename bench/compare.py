@@ -7,20 +7,21 @@ which is the built-in's set-up.
 import argparse
 import re
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from statistics import median
+from statistics import mean
 
 import floors
+import psutil
 from cells import Case
-from measure import DEFAULT_DATA, Timing, data_folder, measure, print_header, print_row
+from measure import DEFAULT_DATA, Measurement, Run, data_folder, measure, print_header, print_row
+from turns import take_turns
 
 GRAPHENE, GOLD = Case("graph-il"), Case("au-aq")
 GAUSSIAN_PAIR = "lj/cut/coul/long/gauss"
 ELECTRODE_ATOMS = {"graph-il": 832, "au-aq": 3240}
-ROUNDS = 9
 
 
 class Bench:
@@ -28,22 +29,36 @@ class Bench:
 
     def __init__(self, data: Path) -> None:
         self.data = data
-        self.run = cache(lambda case, **how: measure(case, data, **how))
+        self.run = cache(lambda case, ours: measure(Run(case, ours), data))
 
-    def ours(self, case: Case) -> Timing:
-        return self.run(case, ours=True)
+    def ours(self, case: Case) -> Measurement:
+        return self.run(case, True)
 
-    def theirs(self, case: Case) -> Timing:
-        return self.run(case, ours=False)
+    def theirs(self, case: Case) -> Measurement:
+        return self.run(case, False)
 
-    def versus(self, name: str, case: Case, value: Callable[[Timing], float]) -> None:
+    def versus(self, name: str, case: Case, value: Callable[[Measurement], float]) -> None:
         ours, theirs = value(self.ours(case)), value(self.theirs(case))
         print_row([name, theirs, ours, theirs / ours])
 
     def step(self) -> None:
-        print_header("Kspace + Modify (ms per step)", "Built-in", "Ours", "Ratio")
-        for case in GRAPHENE, GOLD:
-            self.versus(case.cell, case, lambda timing: timing.long_range)
+        print_header("Kspace + Modify (ms per step)", "Rival", "Ours", "Ratio")
+        with tempfile.TemporaryDirectory() as folder:
+            # The built-in's set-up grows as the sixth power of the order, so it gets our inverse.
+            inverse = f'"{folder}/inverse"'
+            for case in GRAPHENE, GOLD:
+                self.ours(replace(case, keywords=f"write_inv {inverse}", steps=0))
+                built_in = replace(case, keywords=f"read_inv {inverse}")
+                fixed = replace(case, kspace="pppm 1e-7", fixed_charges=True)
+                rivals = {
+                    "built-in": built_in,
+                    "built-in at `order 7`": replace(built_in, modify="order 7"),
+                    "fixed charges, `pppm`": fixed,
+                }
+                teams = [[Run(case)], *([Run(rival, ours=False)] for rival in rivals.values())]
+                ours, *others = (team[0].long_range for team in take_turns(teams, self.data, 5))
+                for name, theirs in zip(rivals, others, strict=True):
+                    print_row([f"{case.cell}: {name}", theirs, ours, theirs / ours])
 
     def setup(self) -> None:
         print_header("To the end of `run 0` (s)", "Built-in", "Ours", "Ratio")
@@ -63,68 +78,36 @@ class Bench:
         self.versus("graph-il, `ewald/electrode 1e-5` (ms)", ewald, lambda t: t.long_range)
         self.versus("its set-up (s)", ewald, lambda timing: timing.setup)
 
-    def rivals(self) -> None:
-        print_header("Kspace + Modify (ms per step)", "Rival", "Ours", "Ratio")
-        with tempfile.TemporaryDirectory() as folder:
-            # The built-in's set-up grows as the sixth power of the order, so it gets our inverse.
-            inverse = f'"{folder}/inverse"'
-            for case in GRAPHENE, GOLD:
-                self.ours(replace(case, keywords=f"write_inv {inverse}", steps=0))
-                short = replace(case, steps=30)
-                rivals = {
-                    "built-in at `order 7`": replace(
-                        short, modify="order 7", keywords=f"read_inv {inverse}"
-                    ),
-                    "fixed charges, `pppm`": replace(short, kspace="pppm 1e-7", fixed_charges=True),
-                }
-                ours = self.ours(case).long_range
-                for name, rival in rivals.items():
-                    theirs = self.theirs(rival).long_range
-                    print_row([f"{case.cell}: {name}", theirs, ours, theirs / ours])
-
     def variants(self) -> None:
-        self.in_turns(
-            {
-                "graph-il, `slab 3`": partial(measure, GRAPHENE),
-                "`slab ew2d`": partial(measure, replace(GRAPHENE, boundary="slab ew2d")),
+        slab = replace(GRAPHENE, steps=400)
+        flat = replace(slab, boundary="slab ew2d")
+        self.against_first({"graph-il, `slab 3`": [Run(slab)], "`slab ew2d`": [Run(flat)]}, 10)
+        for pair, steps, stride in (GOLD.pair, 200, 5), (GAUSSIAN_PAIR, 400, 10):
+            gold = replace(GOLD, pair=pair, steps=steps)
+            teams = {
+                f"au-aq, `{pair}`, one core": [Run(gold)],
+                "the same again": [Run(gold)],
+                "two such runs at once": [Run(gold)] * 2,
+                "two ranks": [Run(gold, ranks=2)],
+                "two ranks, after `balance`": [Run(replace(gold, balanced=True), ranks=2)],
+                "two threads": [Run(gold, threads=2)],
+                "two threads, `OMP_WAIT_POLICY=active`": [
+                    Run(gold, threads=2, settings={"OMP_WAIT_POLICY": "active"})
+                ],
             }
-        )
-        gold = replace(GOLD, steps=60)
-        self.in_turns(
-            {
-                "au-aq, one rank, one thread": partial(measure, gold),
-                "two ranks": partial(measure, gold, ranks=2),
-                "two ranks, after `balance`": partial(
-                    measure, replace(gold, balanced=True), ranks=2
-                ),
-                "two threads": partial(measure, gold, threads=2),
-                "two threads, `OMP_WAIT_POLICY=active`": partial(
-                    measure, gold, threads=2, settings={"OMP_WAIT_POLICY": "active"}
-                ),
-            }
-        )
-        for pair in "lj/cut/coul/long/omp", GAUSSIAN_PAIR:
-            threaded = replace(gold, pair=pair, steps=300 if pair == GAUSSIAN_PAIR else gold.steps)
-            self.in_turns(
-                {
-                    f"au-aq, `{pair}`, one thread": partial(measure, threaded),
-                    "two threads": partial(measure, threaded, threads=2),
-                }
-            )
+            self.against_first(teams, stride)
 
-    def in_turns(self, runs: Mapping[str, Callable[[Path], Timing]]) -> None:
-        """Compare each run with the first. They take turns, as a shared machine's speed drifts.
-
-        Pair needs no communication, so its ratio shows what the machine's second core is worth.
-        """
-        rounds = [[run(self.data) for run in runs.values()] for _ in range(ROUNDS)]
-        print_header("Our Kspace + Modify", "ms per step", "Ratio", "Least", "Most", "Pair's ratio")
-        for column, name in enumerate(runs):
-            pairs = [(timings[0], timings[column]) for timings in rounds]
-            ratios = [first.long_range / this.long_range for first, this in pairs]
-            time = median(this.long_range for _, this in pairs)
-            machine = median(first.section("Pair") / this.section("Pair") for first, this in pairs)
-            print_row([name, time, median(ratios), min(ratios), max(ratios), machine])
+    def against_first(self, teams: Mapping[str, Sequence[Run]], stride: int) -> None:
+        """Compare the rates of steps. Two runs at once show what a second core is worth."""
+        before = psutil.cpu_times()
+        timings = take_turns(list(teams.values()), self.data, stride)
+        after = psutil.cpu_times()
+        print_header("Our Kspace + Modify", "ms per step", "Times faster")
+        times = [mean(timing.long_range for timing in team) / len(team) for team in timings]
+        for name, time in zip(teams, times, strict=True):
+            print_row([name, time, times[0] / time])
+        stolen = (after.steal - before.steal) / (after.user - before.user)
+        print(f"\nThe host of a virtual machine withheld the cores for {stolen:.1%} of their work.")
 
     def pair(self) -> None:
         print_header("au-aq (ms per step)", "Stock", f"`{GAUSSIAN_PAIR}`", "Ratio")
@@ -153,7 +136,7 @@ class Bench:
             print_row([f"{case.cell}: LAMMPS's `nvt` and `shake`", rest, "", ""])
 
 
-PARTS = ("step", "variants", "pair", "stages", "solvers", "rivals", "setup")
+PARTS = ("step", "variants", "pair", "stages", "solvers", "setup")
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 
@@ -25,8 +25,6 @@ DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 class Timing:
     log: str
     steps: int
-    setup: float  # seconds from the start of the program to the end of `run 0`
-    megabytes: float  # peak resident memory of the largest process
 
     def number(self, pattern: str) -> float:
         """Return the last number in the log that follows `pattern`."""
@@ -46,6 +44,42 @@ class Timing:
         return 1000 * self.number("Loop time of") / self.steps
 
 
+@dataclass(frozen=True)
+class Measurement(Timing):
+    setup: float  # seconds from the start of the program to the end of `run 0`
+    megabytes: float  # peak resident memory of the largest process
+
+
+@dataclass(frozen=True)
+class Run:
+    """A case, and how LAMMPS is started for it."""
+
+    case: Case
+    ours: bool = True
+    ranks: int = 1
+    threads: int = 1
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+    def command(self) -> list[str]:
+        """Return the command line, which reads `in.bench`."""
+        environment = {
+            "LD_LIBRARY_PATH": str(PREFIX / "lib"),
+            "LAMMPS_PLUGIN_PATH": str(lammps_electrode.plugin_path().parent) if self.ours else "",
+            "OMP_NUM_THREADS": str(self.threads),
+            **self.settings,
+        }
+        command = [str(PREFIX / "bin" / "mpiexec"), "-n", str(self.ranks)] if self.ranks > 1 else []
+        command += ["env", *(f"{name}={value}" for name, value in environment.items())]
+        return [*command, str(BARE_LMP), "-in", "in.bench", "-log", "none", "-nocite"]
+
+    def check(self, status: int, log: str) -> None:
+        """Stop unless the run has succeeded, and with the package that was meant."""
+        if status != 0:
+            raise SystemExit(f"LAMMPS failed on {self.case}:\n{log[-2000:]}")
+        if bool(re.search(r"^lammps-electrode \S+: ", log, re.MULTILINE)) != self.ours:
+            raise SystemExit(f"The wrong package ran {self.case}")
+
+
 def data_folder(parser: argparse.ArgumentParser, folder: Path, cells: Iterable[str]) -> Path:
     """Return `folder`, or stop if it lacks a cell's data file."""
     for cell in cells:
@@ -57,38 +91,21 @@ def data_folder(parser: argparse.ArgumentParser, folder: Path, cells: Iterable[s
     return folder.resolve()
 
 
-def measure(
-    case: Case,
-    data: Path,
-    ours: bool = True,
-    ranks: int = 1,
-    threads: int = 1,
-    settings: Mapping[str, str] | None = None,
-) -> Timing:
-    """Run `case` once."""
-    environment = {
-        "LD_LIBRARY_PATH": str(PREFIX / "lib"),
-        "LAMMPS_PLUGIN_PATH": str(lammps_electrode.plugin_path().parent) if ours else "",
-        "OMP_NUM_THREADS": str(threads),
-        **(settings or {}),
-    }
-    command = [str(PREFIX / "bin" / "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
-    command += ["env", *(f"{name}={value}" for name, value in environment.items())]
-    command += [str(BARE_LMP), "-in", "in.bench", "-log", "none", "-nocite"]
+def measure(run: Run, data: Path) -> Measurement:
+    """Do `run` once, by itself."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "in.bench").write_text(script(case, data))
+        (folder / "in.bench").write_text(script(run.case, data))
         with (folder / "out").open("w") as out:
             start = time.time()
-            process = subprocess.Popen(command, cwd=folder, stdout=out, stderr=subprocess.STDOUT)
+            process = subprocess.Popen(
+                run.command(), cwd=folder, stdout=out, stderr=subprocess.STDOUT
+            )
             _, process.returncode, usage = os.wait4(process.pid, 0)
         log = (folder / "out").read_text()
-        if process.returncode != 0:
-            raise SystemExit(f"LAMMPS failed on {case}:\n{log[-2000:]}")
-        if bool(re.search(r"^lammps-electrode \S+: ", log, re.MULTILINE)) != ours:
-            raise SystemExit(f"The wrong package ran {case}")
+        run.check(process.returncode, log)
         setup = (folder / "ready").stat().st_mtime - start
-    return Timing(log, case.steps, setup, usage.ru_maxrss / 1024)
+    return Measurement(log, run.case.steps, setup, usage.ru_maxrss / 1024)
 
 
 def print_row(cells: Sequence[object]) -> None:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cells import Case
-from measure import DEFAULT_DATA, PREFIX, data_folder, measure, print_header, print_row
+from measure import DEFAULT_DATA, PREFIX, Run, data_folder, measure, print_header, print_row
 
 SINGLE = Case("au-aq", kspace="pppm/electrode 1e-5", keywords="algo cg 1e-8", cutoff=9, steps=40)
 LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
@@ -20,7 +20,7 @@ LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
 def size(data: Path) -> None:
     print_header("One rank", "Single cell", "6 x 5 cells", "Ratio per atom")
     # The short run is repeated round the long one, as a shared machine's speed drifts.
-    singles = [measure(case, data) for case in (*[SINGLE] * 3, LARGE, *[SINGLE] * 4)]
+    singles = [measure(Run(case), data) for case in (*[SINGLE] * 3, LARGE, *[SINGLE] * 4)]
     large = singles.pop(3)
     single = sorted(singles, key=lambda timing: timing.step)[len(singles) // 2]
     charges = [timing.number("first charge") for timing in (single, large)]
@@ -52,7 +52,7 @@ def traffic(data: Path) -> None:
             "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "20",
         }
         for ranks in 1, 2, 4, 8, 16:
-            log = measure(case, data, ranks=ranks, settings=settings).log
+            log = measure(Run(case, ranks=ranks, settings=settings), data).log
             counts = re.findall(r"traffic: (\d+) (\d+) (\d+)", log)
             memory, sent, received = (max(map(float, c)) / 1e6 for c in zip(*counts, strict=True))
             print_row([ranks, memory, sent / case.steps, received])
