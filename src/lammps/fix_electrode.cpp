@@ -14,7 +14,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <functional>
 #include <limits>
 #include <utility>
 
@@ -186,15 +185,15 @@ void FixElectrode::check_widths() {
 }
 
 void FixElectrode::choose_charges(const Changes &changes) {
-  const bool variables =
-      (options.qtotal && options.qtotal->is_variable()) ||
-      std::any_of(options.values.begin(), options.values.end(), std::mem_fn(&Setting::is_variable));
+  const bool variables = options.has_variables();
   if (variables) modify->clearstep_compute();
   inputs.clear();
   for (const Setting &value : options.values) inputs.push_back(value.evaluate(lmp));
   std::optional<double> total;
   if (options.qtotal) total = options.qtotal->evaluate(lmp);
-  if (variables) modify->addstep_compute(update->ntimestep + 1);
+  // This makes LAMMPS tally every energy and virial, which can double the cost of a step.
+  if (variables && (changes.setup || tallies_were_read(lmp)))
+    modify->addstep_compute(update->ntimestep + 1);
   if (field && total.value_or(0) != 0)
     error->all(FLERR, "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on",
                options.name);
@@ -230,6 +229,8 @@ void FixElectrode::pre_reverse(int eflag, int vflag) {
 
 void FixElectrode::post_run() {
   between_runs = true;
+  // The variables may read other things in the next run, which need not have a set-up.
+  if (options.has_variables()) modify->addstep_compute(update->ntimestep + 1);
   if (steps_timed > 0) report_time(steps_timed);
 }
 

@@ -223,6 +223,11 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
   check_files(words, *this);
 }
 
+bool FixOptions::has_variables() const {
+  return (qtotal && qtotal->is_variable()) ||
+         std::any_of(values.begin(), values.end(), std::mem_fn(&Setting::is_variable));
+}
+
 int FixOptions::modify(LAMMPS *lmp, const std::vector<std::string> &command) {
   Words words(lmp, command, 1, "fix_modify " + command[0]);
   if (command[0] == "timer") {

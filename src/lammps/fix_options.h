@@ -47,6 +47,8 @@ struct FixOptions {
   // Whether the solver holds the electrodes' total charge at zero.
   bool neutral() const { return symm || (ffield && !qtotal); }
 
+  bool has_variables() const;
+
   std::string name; // "fix electrode/conp", for messages
   std::vector<std::string> groups;
   std::vector<Setting> values;

@@ -1,8 +1,11 @@
 #include "host.h"
 
 #include "comm.h"
+#include "compute.h"
 #include "domain.h"
 #include "error.h"
+#include "modify.h"
+#include "update.h"
 
 #include <algorithm>
 #include <cmath>
@@ -80,6 +83,17 @@ bool on_any_rank(LAMMPS *lmp, bool condition) {
   int any = condition;
   MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, lmp->world);
   return any != 0;
+}
+
+bool tallies_were_read(LAMMPS *lmp) {
+  const auto read = [now = lmp->update->ntimestep](const LAMMPS_NS::Compute *compute) {
+    // Formulas set the flag; the library interface, and so Python, leaves only the step.
+    return compute->timeflag &&
+           (compute->invoked_flag ||
+            std::max({compute->invoked_scalar, compute->invoked_vector, compute->invoked_array,
+                      compute->invoked_peratom, compute->invoked_local}) == now);
+  };
+  return std::any_of(lmp->modify->compute, lmp->modify->compute + lmp->modify->ncompute, read);
 }
 
 elec_cell box_cell(LAMMPS *lmp) {

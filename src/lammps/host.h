@@ -35,6 +35,9 @@ double not_negative(LAMMPS *lmp, const std::string &word, const std::string &wha
 // Whether `condition` holds on any rank. Collective.
 bool on_any_rank(LAMMPS *lmp, bool condition);
 
+// Whether a compute of energies or virials has been read on this step.
+bool tallies_were_read(LAMMPS *lmp);
+
 // The simulation box, without any padding.
 elec_cell box_cell(LAMMPS *lmp);
 

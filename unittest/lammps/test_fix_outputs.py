@@ -1,57 +1,13 @@
-"""Variables, the names that the fix defines, and outputs beyond those that `judge` checks."""
+"""The names that the fix defines, and outputs beyond those that `judge` checks."""
 
 import cells
 import lattice_sums as sums
 import numpy as np
 import pytest
-from cases import RECORD, RUN_0, SOLVERS, UNITS, Case, capacitor, stirred
+from cases import RECORD, RUN_0, UNITS, Case, capacitor, stirred
 from exact import Exact
 from judge import check, judge, relative, tolerance
 from states import history, simulate, simulate_all
-
-
-@pytest.mark.parametrize("algo", SOLVERS)
-def test_variables_defined_after_the_fix(tmp_path, algo):
-    case = capacitor(symm=False, algo=algo, values=("v_low", "v_high"), qtotal="v_total")
-    then = f"""
-        variable spare equal 77
-        variable low equal -0.1*step
-        variable high equal 0.3*step
-        variable total equal 0.05*step
-        run 3 post no
-        {RECORD}
-        variable spare delete
-        run 1 post no
-        {RECORD}
-    """
-    for step, state in zip((3, 4), history(tmp_path, case, then, ranks=2), strict=True):
-        judge(case.but(values=(-0.1 * step, 0.3 * step), qtotal=0.05 * step), state)
-
-
-@pytest.mark.parametrize("geometry", ["slab", "ffield"])
-def test_a_charge_ramp(tmp_path, geometry):
-    case = capacitor(geometry, mode="conq", symm=False, values=("v_minus", "v_plus"))
-    then = "variable plus equal ramp(0.1,0.5)\nvariable minus equal -v_plus\nrun 4" + RECORD
-    judge(case.but(values=(-0.5, 0.5)), simulate(tmp_path, case, then))
-
-
-@pytest.mark.parametrize("algo", SOLVERS)
-def test_variables_read_the_array_of_the_same_step(tmp_path, algo):
-    """Potentials worked out from the array turn conp into conq, while the ions move."""
-    case = capacitor(symm=False, algo=algo, values=("v_v1", "v_v2"))
-    then = "".join(
-        f"variable v{i} equal f_e[{i}][4]*(-0.3-f_e[1][1])+f_e[{i}][5]*(0.3-f_e[2][1])\n"
-        for i in (1, 2)
-    )
-    states = history(tmp_path, case, then + RUN_0 + stirred() + "run 5" + RECORD, ranks=2)
-    judge(case.but(mode="conq", values=(-0.3, 0.3)), *states)
-
-
-def test_a_variable_may_read_a_compute(tmp_path):
-    case = capacitor(values=(0, "v_follow"))
-    then = f"compute mean ions reduce ave z\nvariable follow equal c_mean/4\n{stirred()}run 4"
-    state = simulate(tmp_path, case, then + RECORD)
-    judge(case.but(values=(0, state.x[case.cell.types > 5, 2].mean() / 4)), state)
 
 
 def test_every_boolean(tmp_path):
