@@ -1,10 +1,10 @@
 """Times runs that take turns every few steps, so that all meet a machine of the same speed.
 
-A run waits for its turn after a line of thermo output, which LAMMPS times apart from the rest.
+Two dumps of one atom end a turn: the first tells us so, and the second waits until we open its
+named pipe. LAMMPS times them apart from the rest. (Thermo output would make it tally energies.)
 """
 
 import os
-import re
 import signal
 import subprocess
 import tempfile
@@ -16,35 +16,30 @@ import psutil
 from cells import model
 from measure import Run, Timing
 
-THERMO_LINE = re.compile(r"\s*\d+\s+-?[\d.]+(e[-+]\d+)?\s*")
-
 
 class _Player:
     """One run, suspended between its turns: a rank or thread that only waits would still spin."""
 
     def __init__(self, run: Run, data: Path, stride: int, stack: ExitStack) -> None:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        (folder / "in.bench").write_text(f"""{model(run.case, data)}
-            variable baton file baton
-            variable pause equal step+next(baton)
-            thermo v_pause
-            thermo_modify flush yes
+        self.run = run
+        self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (self.folder / "in.bench").write_text(f"""{model(run.case, data)}
+            group one id 1
+            dump done one atom {stride} /dev/stdout
+            dump wait one atom {stride} gate.*
             run {run.case.steps}
         """)
-        os.mkfifo(folder / "baton")
-        self.baton = stack.enter_context((folder / "baton").open("r+b", buffering=0))
-        self.run, self.stride, self.log = run, stride, ""
+        self.gates = [self.folder / f"gate.{step}" for step in range(0, run.case.steps + 1, stride)]
+        for gate in self.gates:
+            os.mkfifo(gate)
+        command = [*run.command(), "-screen", "out"]
         self.process = stack.enter_context(
             subprocess.Popen(
-                run.command(),
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
+                command, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
             )
         )
         stack.callback(self._signal, signal.SIGKILL)
+        self.end_turn()
 
     def _signal(self, number: int) -> None:
         if self.process.poll() is not None:
@@ -54,27 +49,32 @@ class _Player:
             with suppress(psutil.NoSuchProcess):
                 process.send_signal(number)
 
-    def start_turn(self) -> None:
+    def start_turn(self) -> int:
+        """Return the open gate, to be closed after the turn."""
         self._signal(signal.SIGCONT)
-        self.baton.write(f"{self.stride}\n".encode())
+        return os.open(self.gates.pop(0), os.O_RDWR)
 
     def end_turn(self) -> None:
-        for line in self.process.stdout or ():
-            self.log += line
-            if THERMO_LINE.fullmatch(line):
-                self._signal(signal.SIGSTOP)
-                return
-        self.run.check(self.process.wait(), self.log)
+        if any(line.startswith(b"ITEM: ATOMS") for line in self.process.stdout or ()):
+            self._signal(signal.SIGSTOP)
+        else:
+            self.run.check(self.process.wait(), self.timing().log)
+
+    def timing(self) -> Timing:
+        return Timing((self.folder / "out").read_text(), self.run.case.steps)
 
 
 def take_turns(teams: Sequence[Sequence[Run]], data: Path, stride: int) -> list[list[Timing]]:
-    """Give each team `stride` steps at a time. The runs of one team take them simultaneously."""
+    """Give each team `stride` steps at a time. The runs of one team take them simultaneously.
+
+    All runs must have the same number of steps.
+    """
     with ExitStack() as stack:
         players = [[_Player(run, data, stride, stack) for run in team] for team in teams]
-        while any(player.process.returncode is None for team in players for player in team):
+        while players[0][0].gates:
             for team in players:
-                for player in team:
-                    player.start_turn()
-                for player in team:
+                gates = [player.start_turn() for player in team]
+                for player, gate in zip(team, gates, strict=True):
                     player.end_turn()
-        return [[Timing(player.log, player.run.case.steps) for player in team] for team in players]
+                    os.close(gate)
+        return [[player.timing() for player in team] for team in players]
