@@ -147,7 +147,8 @@ def test_files_as_people_save_them(tmp_path, saved):
     case, text = saved
     for number, edit in enumerate(SAVED_AS.values()):
         (tmp_path / f"file{number}").write_bytes(edit(text).encode())
-    (tmp_path / "file-utf16").write_bytes(text.encode("utf-16"))
+    for encoding in "utf-16-le", "utf-16-be":
+        (tmp_path / f"file-{encoding}").write_bytes(f"\ufeff{text}".encode(encoding))
     cases = [case.but(keywords=f"read_mat {path.name}") for path in sorted(tmp_path.glob("file*"))]
     assert not any(state.builds for state in check(tmp_path, *cases, ranks=2))
 

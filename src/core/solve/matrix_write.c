@@ -1,5 +1,7 @@
 #include "core/solve/matrix_file.h"
 
+#include "core/solve/decimal.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -45,7 +47,11 @@ static elec_status begin(const elec_context *context, int size, elec_file *file,
 static void write_rows(const output *out, elec_file *file, const double *values, int rows,
                        int columns) {
   for (int i = 0; out->stream && !file->problem[0] && i < rows; i++) {
-    for (int j = 0; j < columns; j++) fprintf(out->stream, "%20.11e", *values++);
+    for (int j = 0; j < columns; j++) {
+      char field[ELEC_FIELD_WIDTH + 1];
+      elec_format_field(*values++, field);
+      fwrite(field, 1, ELEC_FIELD_WIDTH, out->stream);
+    }
     if (fputc('\n', out->stream) == EOF || ferror(out->stream)) note_errno(file);
   }
 }

@@ -1,35 +1,35 @@
 #include "core/solve/number_lines.h"
 
-#include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
+#include "core/solve/decimal.h"
 
 enum { LONGEST_FIELD = 120 };
 
-static void advance(elec_number_lines *lines) {
+static void refill(elec_number_lines *lines) {
+  unsigned char *text = lines->text;
+  lines->used = 0;
+  lines->held = fread(text, 1, sizeof lines->text, lines->stream) / (lines->utf16 ? 2 : 1);
+  for (size_t n = 0; lines->utf16 && n < lines->held; n++)
+    text[n] = text[2 * n + !lines->big_endian] ? '?' : text[2 * n + lines->big_endian];
+}
+
+static inline void advance(elec_number_lines *lines) {
   const int before = lines->next;
-  lines->next = getc_unlocked(lines->stream);
-  if (lines->utf16) {
-    const int second = getc_unlocked(lines->stream);
-    const int high = lines->big_endian ? lines->next : second,
-              low = lines->big_endian ? second : lines->next;
-    lines->next = second == EOF ? EOF : high ? '?' : low;
-  }
+  if (lines->used == lines->held) refill(lines);
+  lines->next = lines->held ? lines->text[lines->used++] : EOF;
   if (before == '\n' || (before == '\r' && lines->next != '\n')) lines->upcoming++;
 }
 
 bool elec_number_lines_open(elec_number_lines *lines, const char *path) {
   *lines = (elec_number_lines){.stream = fopen(path, "rb"), .upcoming = 1};
   if (!lines->stream) return false;
+  const int first = getc(lines->stream);
+  lines->utf16 = first == 0xFE || first == 0xFF;
+  lines->big_endian = first == 0xFE;
+  if (lines->utf16 || first == 0xEF)
+    for (int left = lines->utf16 ? 1 : 2; left > 0; left--) (void)getc(lines->stream);
+  else
+    ungetc(first, lines->stream);
   advance(lines);
-  const int first = lines->next;
-  if (first == 0xEF || first == 0xFE || first == 0xFF) {
-    advance(lines);
-    if (first == 0xEF) advance(lines);
-    lines->utf16 = first != 0xEF;
-    lines->big_endian = first == 0xFE;
-    advance(lines);
-  }
   return !ferror(lines->stream);
 }
 
@@ -45,6 +45,10 @@ static bool ends_line(int c) {
   return c == '\n' || c == '\r' || c == EOF;
 }
 
+static bool in_mantissa(int c) {
+  return (c >= '0' && c <= '9') || c == '.';
+}
+
 /* Reads a field, with its exponent spelt as C does, and returns the length of that exponent. */
 static int read_field(elec_number_lines *lines, char field[LONGEST_FIELD + 3]) {
   int length = 0, exponent_at = -1;
@@ -54,16 +58,23 @@ static int read_field(elec_number_lines *lines, char field[LONGEST_FIELD + 3]) {
       field[LONGEST_FIELD - 1] = '?';
       continue;
     }
-    const bool after_digits =
-        length > 0 && (isdigit((unsigned char)field[length - 1]) || field[length - 1] == '.');
+    if (in_mantissa(c)) {
+      /* Most of a file is digits, and they need none of the other checks. */
+      field[length++] = (char)c;
+      size_t used = lines->used;
+      while (used < lines->held && length < LONGEST_FIELD && in_mantissa(lines->text[used]))
+        field[length++] = (char)lines->text[used++];
+      lines->used = used;
+      continue;
+    }
     const bool letter = c == 'e' || c == 'E' || c == 'd' || c == 'D';
     /* Fortran drops the letter before an exponent of three digits. */
-    if (after_digits && (letter || c == '+' || c == '-')) {
+    if (length > 0 && in_mantissa(field[length - 1]) && (letter || c == '+' || c == '-')) {
       exponent_at = length;
       field[length++] = 'e';
       if (letter) continue;
     }
-    field[length++] = isprint(c) ? (char)c : '?';
+    field[length++] = c >= ' ' && c <= '~' ? (char)c : '?';
   }
   field[length] = '\0';
   return exponent_at < 0 ? 0 : length - exponent_at;
@@ -79,13 +90,13 @@ long elec_number_lines_next(elec_number_lines *lines, double *values, long room)
       advance(lines);
     } else {
       lines->line = lines->upcoming;
-      char field[LONGEST_FIELD + 3], *end = NULL;
+      char field[LONGEST_FIELD + 3];
       const int exponent = read_field(lines, field);
       /* The file stops inside a number if all the others on its line have longer exponents. */
       if (lines->next == EOF && count > 0 && exponent < shortest_exponent) return ELEC_CUT_NUMBER;
       if (exponent < shortest_exponent) shortest_exponent = exponent;
-      const double value = strtod(field, &end);
-      if (*end || !isfinite(value)) {
+      double value = 0;
+      if (!elec_parse_number(field, &value)) {
         snprintf(lines->bad_field, sizeof lines->bad_field, "%.39s", field);
         return ELEC_NOT_A_NUMBER;
       }

@@ -13,6 +13,8 @@ typedef struct {
   long line;     /* where the last line of numbers was */
   long upcoming; /* the line of `next` */
   char bad_field[40];
+  size_t used, held; /* of `text`, which follows `next` */
+  unsigned char text[8192];
 } elec_number_lines;
 
 enum { ELEC_END_OF_FILE = 0, ELEC_NOT_A_NUMBER = -1, ELEC_CUT_NUMBER = -2 };
