@@ -139,7 +139,7 @@ void elec_preconditioner_destroy(elec_preconditioner *preconditioner) {
 static void correct_long_waves(const elec_preconditioner *p) {
   const int parts = p->context.threads;
   const size_t width = p->width;
-#pragma omp parallel for num_threads(parts)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(p->context.simd, elec_wave_rows_project, rows_of(p, part), p->by_row,
               p->amplitudes + part * width);
@@ -147,7 +147,7 @@ static void correct_long_waves(const elec_preconditioner *p) {
     for (size_t j = 0; j < width; j++) p->amplitudes[j] += p->amplitudes[part * width + j];
   elec_sum(&p->context, p->amplitudes, p->width);
   elec_cholesky_solve(p->width, p->cholesky, p->amplitudes);
-#pragma omp parallel for num_threads(parts)
+#pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(p->context.simd, elec_wave_rows_subtract, rows_of(p, part), p->amplitudes, p->by_row);
 }
@@ -155,7 +155,9 @@ static void correct_long_waves(const elec_preconditioner *p) {
 void elec_preconditioner_apply(elec_preconditioner *preconditioner, const double *potential,
                                double *charge) {
   const elec_preconditioner *p = preconditioner;
-  elec_sparse_factor_apply(&p->factor, potential, p->by_row);
-  if (p->width) correct_long_waves(p);
+  ELEC_TEAM(&p->context) {
+    elec_sparse_factor_apply(&p->factor, potential, p->by_row);
+    if (p->width) correct_long_waves(p);
+  }
   elec_sparse_factor_apply_transposed(&p->factor, p->by_row, charge);
 }

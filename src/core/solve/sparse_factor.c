@@ -188,7 +188,7 @@ void elec_sparse_factor_apply(const elec_sparse_factor *factor, const double *by
   double *in = factor->by_column;
   for (int i = 0; i < factor->own; i++) in[i] = by_slot[i];
   elec_halo_fetch(factor->halo, by_slot, NULL, in + factor->own);
-#pragma omp parallel for num_threads(factor->context.threads)
+#pragma omp taskloop num_tasks(factor->context.threads)
   for (size_t i = 0; i < (size_t)factor->own; i++) {
     const int *columns = factor->columns + i * ELEC_ROW;
     const float *weights = factor->weights + i * ELEC_ROW;

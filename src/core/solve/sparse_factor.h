@@ -28,6 +28,7 @@ elec_status elec_sparse_factor_init(elec_sparse_factor *factor, const elec_conte
                                     const elec_cell *cell, elec_electrode_atoms atoms, double g);
 void elec_sparse_factor_release(elec_sparse_factor *factor);
 
+/* Makes tasks. */
 void elec_sparse_factor_apply(const elec_sparse_factor *factor, const double *by_slot,
                               double *by_row);
 void elec_sparse_factor_apply_transposed(const elec_sparse_factor *factor, const double *by_row,
