@@ -56,7 +56,7 @@ class Bench:
                     "fixed charges, `pppm`": fixed,
                 }
                 teams = [[Run(case)], *([Run(rival, ours=False)] for rival in rivals.values())]
-                ours, *others = (team[0].long_range for team in take_turns(teams, self.data, 5))
+                ours, *others = (team[0].long_range for team in take_turns(teams, self.data, 10))
                 for name, theirs in zip(rivals, others, strict=True):
                     print_row([f"{case.cell}: {name}", theirs, ours, theirs / ours])
 
