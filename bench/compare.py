@@ -137,6 +137,7 @@ class Bench:
 
 
 PARTS = ("step", "variants", "pair", "stages", "solvers", "setup")
+FORMER_PARTS = {"rivals": "step"}
 
 
 def main() -> None:
@@ -144,10 +145,11 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; default all")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="folder of the data files")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
+    parts = dict.fromkeys(FORMER_PARTS.get(part, part) for part in arguments.parts or PARTS)
+    if unknown := set(parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
     bench = Bench(data_folder(parser, arguments.data, ELECTRODE_ATOMS))
-    for part in arguments.parts or PARTS:
+    for part in parts:
         getattr(bench, part)()
 
 
