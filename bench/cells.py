@@ -26,7 +26,6 @@ class Case:
 def _system(case: Case, data: Path) -> str:
     graphene = case.cell == "graph-il"
     lines = f"""
-        {"package omp 0" if case.pair.endswith("/omp") else ""}
         units real
         atom_style full
         boundary p p {"f" if graphene else "p"}
