@@ -57,7 +57,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 # LAMMPS's symbols stay undefined: the program that loads the plugin supplies them.
-file(GLOB plugin_sources CONFIGURE_DEPENDS src/lammps/*.cpp)
+file(GLOB_RECURSE plugin_sources CONFIGURE_DEPENDS src/lammps/*.cpp)
 add_library(electrodeplugin MODULE ${plugin_sources})
 set_target_properties(electrodeplugin PROPERTIES PREFIX "" LINK_DEPENDS
                       "${PROJECT_SOURCE_DIR}/cmake/exports.map")

@@ -3,7 +3,7 @@
 #include "core/simd.h"
 
 ELEC_INLINE vec load_entries(const char *from, bool compact) {
-  return compact ? vec_load_floats((const float *)from) : vec_load((const double *)from);
+  return compact ? load_floats((const float *)from) : vec_load((const double *)from);
 }
 
 /* One pass over memory serves both the rows and the columns. */

@@ -149,6 +149,17 @@ void ChargeSites::add_totals(elec_subset targets, const elec_field &field, Total
   for (int c = 0; field.wanted & ELEC_VIRIAL && c < 6; c++) totals[1 + c] += field.virial[c];
 }
 
+void ChargeSites::share_out(const double *at_sites, size_t width, double *at_atoms) const {
+  for (size_t i = 0; i < hydrogens.size(); i++) {
+    const std::array<int, 2> &pair = hydrogens[i];
+    for (size_t k = 0; k < width; k++) {
+      const double value = at_sites[width * i + k], share = pair[0] < 0 ? 0 : hydrogen_share * value;
+      at_atoms[width * i + k] += value - 2 * share;
+      for (int n = 0; n < 2 && pair[0] >= 0; n++) at_atoms[width * pair[n] + k] += share;
+    }
+  }
+}
+
 void ChargeSites::move_force_to_sites(double field, int groupbit) const {
   for (int i = 0; oxygen_type && i < atom->nlocal; i++) {
     for (const int h : hydrogens[i]) {

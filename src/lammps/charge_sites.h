@@ -55,6 +55,9 @@ public:
   // Adds this rank's part of that energy and virial.
   void add_totals(elec_subset targets, const elec_field &field, Totals &totals) const;
 
+  // Adds values at the sites, `width` for each local and ghost atom, to the atoms that carry them.
+  void share_out(const double *at_sites, size_t width, double *at_atoms) const;
+
   // Turns the force q `field` along z, which has been put on the atoms, into one on the sites.
   void move_force_to_sites(double field, int groupbit) const;
 

@@ -1,5 +1,7 @@
 #include "electrode_kspace.h"
 
+#include "lammps/pair/stand_in.h"
+#include "lammps/pair/takeover.h"
 #include "team.h"
 
 #include "atom.h"
@@ -21,7 +23,7 @@ namespace {
 
 // Shares of the requested error, which add in squares. The real-space error is the cheaper to
 // lower.
-constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85;
+constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85, PAIR_KERNEL_SHARE = 0.15;
 
 // A box that has changed by this much in any direction gets a new mesh or set of waves.
 constexpr double REPLAN_STRAIN = 0.05;
@@ -61,6 +63,21 @@ void ElectrodeKSpace::settings(int narg, char **arg) {
   if (accuracy_relative > 1)
     error->all(FLERR, "The accuracy of kspace_style {} is relative: use a number such as 1e-5",
                style);
+}
+
+int ElectrodeKSpace::modify_param(int narg, char **arg) {
+  if (std::string(arg[0]) != "takeover") return 0;
+  if (narg < 2) error->all(FLERR, "kspace_modify takeover: missing on or off");
+  takeover = utils::logical(FLERR, arg[1], false, lmp) != 0;
+  return 2;
+}
+
+elec_pair_budget ElectrodeKSpace::pair_budget() const {
+  return {PAIR_KERNEL_SHARE * accuracy, load};
+}
+
+bool ElectrodeKSpace::takes_over(const LAMMPS_NS::Pair *pair) const {
+  return std::count(taken_over.begin(), taken_over.end(), pair) != 0;
 }
 
 void ElectrodeKSpace::check_host() {
@@ -130,11 +147,18 @@ void ElectrodeKSpace::init() {
   if (const std::string doubt = boundary->doubt(box); !doubt.empty())
     warn_once(lmp, warned_boundary, doubt);
   measure_load();
+  const Takeover choice = choose_takeover(lmp, takeover);
+  taken_over.clear();
+  for (const StockStyle &stock : choice.styles) {
+    StandIn::attach(lmp, stock);
+    taken_over.push_back(stock.pair);
+  }
   set_g(gewaldflag ? g_ewald : elec_choose_g(load, cutoff, REAL_SHARE * allowed_error()));
   has_kept = false;
   prepared.reset();
   plan(LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
   report();
+  choice.report(lmp);
 }
 
 void ElectrodeKSpace::set_g(double g) {

@@ -6,9 +6,10 @@
 #include "boundary_correction.h"
 #include "charge_sites.h"
 
-#include "core/accuracy.h"
+#include "core/pair/model.h"
 
 #include "kspace.h"
+#include "pair.h"
 
 #include <optional>
 #include <vector>
@@ -33,6 +34,7 @@ public:
   ElectrodeKSpace(LAMMPS *lmp, std::string style);
 
   void settings(int narg, char **arg) override;
+  int modify_param(int narg, char **arg) override;
   void init() override;
   void setup() override {} // every use follows the box, and LAMMPS may call this before init()
   void compute(int eflag, int vflag) override;
@@ -67,6 +69,8 @@ public:
   elec_dipole_term dipole_term() const { return boundary->dipole_term(); }
   double coulomb_cutoff() const { return cutoff; }
   double relative_accuracy() const { return accuracy / two_charge_force; }
+  elec_pair_budget pair_budget() const;
+  bool takes_over(const LAMMPS_NS::Pair *style) const;
   double seconds_in_compute() const { return seconds; }
 
 protected:
@@ -114,6 +118,8 @@ private:
   double allowed_error() const;
 
   std::string style;
+  bool takeover = true;
+  std::vector<LAMMPS_NS::Pair *> taken_over;
   std::unique_ptr<BoundaryCorrection> boundary;
   ChargeSites sites;
   FieldBuffer buffer;

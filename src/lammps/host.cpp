@@ -33,9 +33,13 @@ elec_context make_context(LAMMPS *lmp) {
 }
 
 void announce(LAMMPS *lmp, const std::string &style, const elec_context &context) {
-  if (context.rank == 0)
-    utils::logmesg(lmp, "lammps-electrode {}: {}, {} vectors, {} thread(s)\n", ELECTRODE_VERSION,
-                   style, elec_simd_name(context.simd), context.threads);
+  announce(lmp, style,
+           fmt::format("{} vectors, {} thread(s)", elec_simd_name(context.simd), context.threads));
+}
+
+void announce(LAMMPS *lmp, const std::string &subject, const std::string &news) {
+  if (lmp->comm->me == 0)
+    utils::logmesg(lmp, "lammps-electrode {}: {}, {}\n", ELECTRODE_VERSION, subject, news);
 }
 
 void check(LAMMPS *lmp, elec_status status) {

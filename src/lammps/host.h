@@ -24,6 +24,9 @@ elec_context make_context(LAMMPS *lmp);
 // Logs the line by which users tell our `style` from the built-in one.
 void announce(LAMMPS *lmp, const std::string &style, const elec_context &context);
 
+// Logs a line of the same form about `subject`.
+void announce(LAMMPS *lmp, const std::string &subject, const std::string &news);
+
 // Turns a failure of the core into a LAMMPS error.
 void check(LAMMPS *lmp, elec_status status);
 

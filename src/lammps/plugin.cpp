@@ -6,7 +6,7 @@
 #include "fix_modes.h"
 #include "host.h"
 #include "host_check.h"
-#include "pair_gauss.h"
+#include "lammps/pair/pair_gauss.h"
 #include "pppm_electrode.h"
 
 #include <vector>

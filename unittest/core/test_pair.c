@@ -1,16 +1,19 @@
 /* The pair core against a plain double loop over libm's erf. */
 #include "check.h"
+#include "core/pair/budget.h"
 #include "core/pair/pair.h"
 
 #include <string.h>
 
 enum { ATOMS = 420, OWNED = 300, MOST_TYPES = 20, CHAIN = 4, FIRST_GROUP = 2, SECOND_GROUP = 4 };
-static const double BOX = 22, CUT = 9, SKIN = 2;
+static const double BOX = 22, CUT = 9, SKIN = 0.45;
 
 typedef struct {
   double screening, length; /* `length` is the unit of the numbers above */
   int types;
   bool wolf, own_cutoffs, exclusions;
+  bool born, points, no_coulomb;
+  double force_error, origin;
 } scenario;
 
 typedef struct {
@@ -21,6 +24,7 @@ typedef struct {
   elec_pair_coeff coeff[MOST_TYPES * MOST_TYPES];
   elec_pair_bond bond[OWNED * CHAIN];
   elec_pair_model model;
+  elec_pair_budget budget;
   elec_pair_topology topology;
 } sample;
 
@@ -34,28 +38,45 @@ static const elec_pair_exclusion RULES[] = {{ELEC_EXCLUDE_ALL, FIRST_GROUP, SECO
                                             {ELEC_EXCLUDE_INTRA, FIRST_GROUP, FIRST_GROUP},
                                             {ELEC_EXCLUDE_INTER, SECOND_GROUP, SECOND_GROUP}};
 
-/* Type 1 has no Lennard-Jones term; every second type is a Gaussian. */
+static elec_vdw vdw_of(int i, int j, scenario is) {
+  const double cut = (is.own_cutoffs ? 5 + 2 * ((i + j) % 4) : CUT) * is.length;
+  const double epsilon = i == 1 || j == 1 ? 0 : 0.1 + 0.01 * (i + j);
+  const double sigma = (1.5 + 0.001 * i * j) * is.length;
+  if (!is.born) return elec_lennard_jones(epsilon, sigma, cut);
+  return (elec_vdw){0,     epsilon * pow(sigma, 8), epsilon * pow(sigma, 6), 3 * epsilon,
+                    sigma, (2 + 0.1 * (i + j)) / is.length, cut};
+}
+
+/* Type 1 has no Lennard-Jones term; every second type is a Gaussian, unless all are points. Then one
+   pair of types has a scaled Coulomb term instead. */
 static void make_model(sample *s, scenario is) {
   for (int i = 1; i < is.types; i++) {
-    s->eta[i] = i % 2 ? 0 : (2.2 - 0.07 * i) / is.length;
+    s->eta[i] = i % 2 || is.points ? 0 : (2.2 - 0.07 * i) / is.length;
     s->has_self[i] = i != 3;
-    for (int j = 1; j < is.types; j++)
-      s->coeff[i * is.types + j] =
-          (elec_pair_coeff){.epsilon = i == 1 || j == 1 ? 0 : 0.1 + 0.01 * (i + j),
-                            .sigma = (1.5 + 0.001 * i * j) * is.length,
-                            .cut_lj = (is.own_cutoffs ? 5 + 2 * ((i + j) % 4) : CUT) * is.length,
-                            .active = !(is.exclusions && i + j == 6)};
+    for (int j = 1; j < is.types; j++) {
+      const elec_pair_coeff coeff = {vdw_of(i, j, is), is.points && i * j == 6 ? 0.7 : 1};
+      s->coeff[i * is.types + j] = is.exclusions && i + j == 6 ? (elec_pair_coeff){0} : coeff;
+    }
   }
-  s->model = (elec_pair_model){
-      is.types,        s->coeff,       s->eta,  s->has_self,   is.screening / is.length,
-      CUT * is.length, 14 * is.length, is.wolf, is.own_cutoffs};
+  s->model = (elec_pair_model){is.types,
+                               s->coeff,
+                               s->eta,
+                               s->has_self,
+                               is.screening / is.length,
+                               is.no_coulomb ? 0 : CUT * is.length,
+                               14 * is.length,
+                               is.wolf,
+                               is.own_cutoffs};
+  /* The charges are uniform between -1 and 1. */
+  s->budget = (elec_pair_budget){is.force_error / is.length,
+                                 {ATOMS / pow(BOX * is.length, 3) / 9, 1.0 / 5}};
 }
 
 /* Chains of four on a shaken grid, in a shuffled order; the last atoms are ghosts. */
 static void make_atoms(sample *s, scenario is, uint64_t *seed) {
   for (int i = 0; i < ATOMS; i++) {
     const int site = i * 101 % ATOMS, cell[3] = {site % 8, site / 8 % 8, site / 64};
-    for (int d = 0; d < 3; d++) s->x[i][d] = (cell[d] + 0.4 * uniform(seed)) * BOX / 8 * is.length;
+    for (int d = 0; d < 3; d++) s->x[i][d] = ((cell[d] + 0.4 * uniform(seed)) * BOX / 8 + is.origin) * is.length;
     s->q[i] = i % 17 ? 2 * uniform(seed) - 1 : 0;
     s->type[i] = 1 + (int)(uniform(seed) * (is.types - 1));
     s->groups[i] = 1 | (i % 3 ? 0 : FIRST_GROUP) | (i % 5 ? 0 : SECOND_GROUP);
@@ -81,7 +102,6 @@ static void make_atoms(sample *s, scenario is, uint64_t *seed) {
 
 static bool interact(const sample *s, int i, int j) {
   if (!s->takes_part[i] || !s->takes_part[j]) return false;
-  if (!s->coeff[s->type[i] * s->model.types + s->type[j]].active) return false;
   if (!s->topology.exclusions) return true;
   const int a = s->groups[i], b = s->groups[j];
   if ((a & FIRST_GROUP && b & SECOND_GROUP) || (b & FIRST_GROUP && a & SECOND_GROUP)) return false;
@@ -96,19 +116,29 @@ static double tail_force(double a, double r) {
   return (tail(a, r) + M_2_SQRTPI * a * exp(-a * a * r * r)) / r;
 }
 
+static double plain_vdw(elec_vdw c, double r) {
+  return c.c12 / pow(r, 12) + c.c8 / pow(r, 8) - c.c6 / pow(r, 6) +
+         c.amplitude * exp((c.contact - r) * c.decay);
+}
+
+static double plain_vdw_force(elec_vdw c, double r) {
+  return 12 * c.c12 / pow(r, 13) + 8 * c.c8 / pow(r, 9) - 6 * c.c6 / pow(r, 7) +
+         c.amplitude * c.decay * exp((c.contact - r) * c.decay);
+}
+
 static elec_pair_value plain_pair(const sample *s, int i, int j, double r, int level) {
   const elec_pair_model *m = &s->model;
   const elec_pair_coeff c = s->coeff[s->type[i] * m->types + s->type[j]];
   elec_pair_value v = {0, 0, 0};
-  if (r < c.cut_lj) {
-    const double u = pow(c.sigma / r, 6), end = m->shift_lj ? pow(c.sigma / c.cut_lj, 6) : 0;
-    v.lj = SPECIAL.lj[level] * 4 * c.epsilon * (u * u - u - end * end + end);
-    v.force = SPECIAL.lj[level] * 24 * c.epsilon * (2 * u * u - u) / (r * r);
+  if (r < c.vdw.cut) {
+    const double end = m->shift_vdw ? plain_vdw(c.vdw, c.vdw.cut) : 0;
+    v.vdw = SPECIAL.lj[level] * (plain_vdw(c.vdw, r) - end);
+    v.force = SPECIAL.lj[level] * plain_vdw_force(c.vdw, r) / r;
   }
   if (r >= m->cut_coul) return v;
   const double ei = s->eta[s->type[i]], ej = s->eta[s->type[j]], a = m->screening, rc = m->cut_coul;
   const double eta = ei == 0 ? ej : ej == 0 ? ei : 1 / sqrt(1 / (ei * ei) + 1 / (ej * ej));
-  const double off = 1 - SPECIAL.coul[level], qq = m->coulomb * s->q[i] * s->q[j];
+  const double off = 1 - SPECIAL.coul[level], qq = c.coulomb_scale * m->coulomb * s->q[i] * s->q[j];
   double energy = tail(a, r) - tail(eta, r) - off * (1 / r - tail(eta, r));
   double force = tail_force(a, r) - tail_force(eta, r) - off * (1 / (r * r) - tail_force(eta, r));
   if (m->wolf) {
@@ -141,10 +171,10 @@ static void plain_sum(const sample *s, double length, answer *want) {
       if (r2 > 144 * length * length || !interact(s, i, j)) continue;
       const int level = s->id[i] / CHAIN == s->id[j] / CHAIN ? (int)llabs(s->id[i] - s->id[j]) : 0;
       const elec_pair_value v = plain_pair(s, i, j, sqrt(r2), level);
-      want->total.lj += v.lj;
+      want->total.vdw += v.vdw;
       want->total.coul += v.coul;
-      want->energy[i] += (v.lj + v.coul) / 2;
-      want->energy[j] += (v.lj + v.coul) / 2;
+      want->energy[i] += (v.vdw + v.coul) / 2;
+      want->energy[j] += (v.vdw + v.coul) / 2;
       for (int d = 0; d < 3; d++) {
         want->force[i][d] += v.force * delta[d];
         want->force[j][d] -= v.force * delta[d];
@@ -159,7 +189,7 @@ static void plain_sum(const sample *s, double length, answer *want) {
       const elec_pair_value one =
           elec_pair_single(&s->model, s->type[i], s->type[j], r2, s->q[i] * s->q[j],
                            SPECIAL.lj[level], SPECIAL.coul[level]);
-      CHECK_NEAR(one.lj + one.coul, v.lj + v.coul, 1e-13 * (1 + fabs(v.lj)));
+      CHECK_NEAR(one.vdw + one.coul, v.vdw + v.coul, 1e-13 * (1 + fabs(v.vdw)));
       CHECK_NEAR(one.force * r2, v.force * r2, 1e-13 * (1 + fabs(v.force * r2)));
     }
   }
@@ -182,29 +212,38 @@ static void compute(elec_pair *plan, const sample *s, int detail, answer *got) {
 
 /* Energies per atom are of order 10, and the polynomials are good to 1e-12 of the order 1. */
 static void compare(elec_pair *plan, const sample *s, double length) {
-  static answer want, got;
+  static answer want, got, forces_alone;
   plain_sum(s, length, &want);
   for (int detail = 0; detail < 3; detail++) {
     compute(plan, s, detail, &got);
+    if (detail == 0) forces_alone = got;
+    const bool exact = s->budget.force_error == 0;
+    double squares = 0;
     for (int i = 0; i < ATOMS; i++) {
-      for (int d = 0; d < 3; d++)
-        CHECK_NEAR(got.force[i][d] * length, want.force[i][d] * length, 1e-10);
+      for (int d = 0; d < 3; d++) {
+        if (exact)
+          CHECK_NEAR(got.force[i][d] * length, want.force[i][d] * length, 1e-10);
+        else
+          CHECK_NEAR(got.force[i][d], forces_alone.force[i][d], 1e-13 / length);
+        squares += pow(got.force[i][d] - want.force[i][d], 2);
+      }
       if (detail < 2) continue;
       CHECK_NEAR(got.energy[i], want.energy[i], 1e-10);
       for (int k = 0; k < 6; k++) CHECK_NEAR(got.virial[i][k], want.virial[i][k], 1e-9);
     }
+    if (!exact) CHECK_NEAR(sqrt(squares / ATOMS), 0, s->budget.force_error);
     if (detail == 0) continue;
-    CHECK_NEAR(got.total.lj, want.total.lj, 1e-10);
+    CHECK_NEAR(got.total.vdw, want.total.vdw, 1e-10);
     CHECK_NEAR(got.total.coul, want.total.coul, 1e-9);
-    for (int k = 0; k < 6; k++) CHECK_NEAR(got.total.virial[k], want.total.virial[k], 1e-8);
+    for (int k = 0; k < 6; k++) CHECK_NEAR(got.total.virial[k], want.total.virial[k], 1e-8 + s->budget.force_error * length * BOX * sqrt(ATOMS));
   }
 }
 
 static elec_pair *start(const elec_context *context, const sample *s, double length) {
   elec_pair *plan = NULL;
   REQUIRE_OK(elec_pair_create(context, &plan));
-  REQUIRE_OK(elec_pair_set_model(plan, &s->model, SKIN * length));
-  REQUIRE_OK(elec_pair_assign(plan, atoms_of(s), &s->topology));
+  REQUIRE_OK(elec_pair_set_model(plan, &s->model, s->budget, SKIN * length));
+  elec_pair_assign(plan, &s->topology);
   return plan;
 }
 
@@ -213,10 +252,11 @@ static void test_life_of_a_plan(const elec_context *context, scenario is) {
   uint64_t seed = is.types;
   make_model(&s, is);
   make_atoms(&s, is, &seed);
+  CHECK(elec_pair_allows_single(&s.model, s.budget) == (is.force_error > 1e-5));
   elec_pair *plan = start(context, &s, is.length);
   compare(plan, &s, is.length);
 
-  /* The two halves of the box close in: within the skin of 0.45, then beyond it. */
+  /* The two halves of the box close in: within the skin, then beyond it. */
   for (int round = 0; round < 2; round++) {
     for (int i = 0; i < ATOMS; i++) {
       s.x[i][1] += (s.id[i] / 8 % 8 < 4 ? 0.22 : -0.22) * is.length;
@@ -230,20 +270,22 @@ static void test_life_of_a_plan(const elec_context *context, scenario is) {
   s.model.screening *= 1.1;
   s.model.cut_coul *= 1.2;
   s.eta[2] /= 2;
-  REQUIRE_OK(elec_pair_set_model(plan, &s.model, SKIN * is.length));
+  REQUIRE_OK(elec_pair_set_model(plan, &s.model, s.budget, SKIN * is.length));
   compare(plan, &s, is.length);
 
+  s.type[1] = 2;
   s.x[1][2] = NAN;
   elec_pair_result unused = {0};
   CHECK(elec_pair_compute(plan, atoms_of(&s), &SPECIAL, &unused) == ELEC_BAD_POSITION);
-  CHECK(elec_pair_assign(plan, atoms_of(&s), &s.topology) == ELEC_BAD_POSITION);
+  elec_pair_assign(plan, &s.topology);
+  CHECK(elec_pair_compute(plan, atoms_of(&s), &SPECIAL, &unused) == ELEC_BAD_POSITION);
   elec_pair_destroy(plan);
 }
 
 static void test_same_bits(const elec_context *context) {
   static sample s;
   static answer first, second;
-  const scenario is = {0.35, 1, 5, false, false, false};
+  const scenario is = {.screening = 0.35, .length = 1, .types = 5};
   uint64_t seed = 1;
   make_model(&s, is);
   make_atoms(&s, is, &seed);
@@ -260,8 +302,8 @@ static void test_same_bits(const elec_context *context) {
 static void test_zero_distance(const elec_context *context, int type, int count) {
   static sample s;
   static answer got;
-  make_model(&s, (scenario){0.3, 1, 3, false, false, false});
-  s.coeff[2 * 3 + 2].epsilon = 0;
+  make_model(&s, (scenario){.screening = 0.3, .length = 1, .types = 3});
+  s.coeff[2 * 3 + 2].vdw = (elec_vdw){0};
   for (int i = 0; i < ATOMS; i++) {
     s.type[i] = type;
     s.q[i] = 1;
@@ -283,12 +325,20 @@ static void test_zero_distance(const elec_context *context, int type, int count)
 
 static void run_tests(const elec_context *context) {
   static const scenario SCENARIOS[] = {
-      {0.35, 1, 5, false, false, false},
-      {0.2, 1, 17, true, false, true},
-      {0.8, 1, 16, false, true, true}, /* erfc dies before the cutoff */
-      {0.01, 1e-10, 12, true, true, false},
+      {0.35, 1, 5, .wolf = false},
+      {0.2, 1, 17, .wolf = true, .exclusions = true},
+      {0.8, 1, 16, .own_cutoffs = true, .exclusions = true}, /* erfc dies before the cutoff */
+      {0.01, 1e-10, 12, .wolf = true, .own_cutoffs = true},
+      {0.35, 1, 6, .own_cutoffs = true, .born = true, .points = true},
+      {0.35, 1, 5, .force_error = 1e-7},
+      {0.35, 1, 5, .force_error = 2e-5, .origin = 3000},
+      {0.35, 1e-10, 19, .own_cutoffs = true, .exclusions = true, .points = true, .force_error = 1e-4},
+      {0.3, 1, 8, .born = true, .points = true, .force_error = 1e-3},
+      {0.3, 1, 4, .own_cutoffs = true, .points = true, .force_error = 1e-3},
+      {0.3, 1, 7, .own_cutoffs = true, .points = true, .no_coulomb = true, .force_error = 1e-4},
   };
-  for (int k = 0; k < 4; k++) test_life_of_a_plan(context, SCENARIOS[k]);
+  for (size_t k = 0; k < sizeof SCENARIOS / sizeof *SCENARIOS; k++)
+    test_life_of_a_plan(context, SCENARIOS[k]);
   test_same_bits(context);
   test_zero_distance(context, 1, 2);
   test_zero_distance(context, 2, 100);

@@ -17,12 +17,15 @@ static long double boys(int order, long double s) {
   return expl(-s) * sum;
 }
 
-/* Chebyshev coefficients on [0, limit] of erf(x) / x (order 0) or of its slope (order 1). */
-static void chebyshev(int order, double limit, long double *coefficient) {
+long double elec_erf_ratio(bool slope, long double x2) {
+  return 2 * (slope + 1) / sqrtl(PI) * boys(slope, x2);
+}
+
+void elec_chebyshev_fit(long double (*function)(const void *data, long double t), const void *data,
+                        long double coefficient[ELEC_SERIES_TERMS]) {
   for (int k = 0; k < ELEC_SERIES_TERMS; k++) coefficient[k] = 0;
   for (int node = 0; node < NODES; node++) {
-    const long double t = cosl(PI * (node + 0.5L) / NODES);
-    const long double f = 2 * (order + 1) / sqrtl(PI) * boys(order, limit * (t + 1) / 2);
+    const long double t = cosl(PI * (node + 0.5L) / NODES), f = function(data, t);
     long double before = t, now = 1;
     for (int k = 0; k < ELEC_SERIES_TERMS; k++) {
       coefficient[k] += f * now * (k ? 2 : 1) / NODES;
@@ -33,7 +36,7 @@ static void chebyshev(int order, double limit, long double *coefficient) {
   }
 }
 
-static void to_powers(const long double *coefficient, int terms, double *power) {
+void elec_chebyshev_to_powers(const long double *coefficient, int terms, double power[ELEC_SERIES_TERMS]) {
   long double before[ELEC_SERIES_TERMS] = {0, 1}, now[ELEC_SERIES_TERMS] = {1};
   long double sum[ELEC_SERIES_TERMS] = {0};
   for (int k = 0; k < terms; k++) {
@@ -53,18 +56,26 @@ double elec_erfc_reach(double tolerance) {
   return x;
 }
 
+static long double value_up_to(const void *limit, long double t) {
+  return elec_erf_ratio(false, *(const double *)limit * (t + 1) / 2);
+}
+
+static long double slope_up_to(const void *limit, long double t) {
+  return elec_erf_ratio(true, *(const double *)limit * (t + 1) / 2);
+}
+
 elec_erf_series elec_erf_series_fit(double reach, double tolerance) {
   tolerance = fmax(tolerance, SMALLEST_TOLERANCE);
   reach = fmin(reach, elec_erfc_reach(tolerance));
   elec_erf_series series = {.limit = reach * reach, .scale = 2 / (reach * reach)};
   long double value[ELEC_SERIES_TERMS], slope[ELEC_SERIES_TERMS];
-  chebyshev(0, series.limit, value);
-  chebyshev(1, series.limit, slope);
+  elec_chebyshev_fit(value_up_to, &series.limit, value);
+  elec_chebyshev_fit(slope_up_to, &series.limit, slope);
   series.terms = 4;
   while (series.terms < ELEC_SERIES_TERMS &&
          fmaxl(fabsl(value[series.terms]), reach * fabsl(slope[series.terms])) > tolerance / 2)
     series.terms += 2;
-  to_powers(value, series.terms, series.value);
-  to_powers(slope, series.terms, series.slope);
+  elec_chebyshev_to_powers(value, series.terms, series.value);
+  elec_chebyshev_to_powers(slope, series.terms, series.slope);
   return series;
 }

@@ -26,5 +26,14 @@ double elec_erfc_reach(double tolerance);
  */
 elec_erf_series elec_erf_series_fit(double reach, double tolerance);
 
+/* erf(x) / x, or its slope as above, from x^2. */
+long double elec_erf_ratio(bool slope, long double x2);
+
+/* The Chebyshev series of a function of t from -1 to 1, and its first terms as powers of t. */
+void elec_chebyshev_fit(long double (*function)(const void *data, long double t), const void *data,
+                        long double coefficient[ELEC_SERIES_TERMS]);
+void elec_chebyshev_to_powers(const long double *coefficient, int terms,
+                              double power[ELEC_SERIES_TERMS]);
+
 ELEC_END_C
 #endif

@@ -9,13 +9,17 @@ static elec_status copy_rules(elec_exceptions *exceptions, const elec_clusters *
   if (exceptions->rules == 0) return ELEC_OK;
   const int slots = clusters->count * clusters->width, *atom = clusters->atom.data;
   const size_t rule_bytes = sizeof(elec_pair_exclusion) * exceptions->rules;
-  int64_t *groups = elec_reserve(&exceptions->groups, sizeof(int64_t) * slots);
-  int64_t *molecule = elec_reserve(&exceptions->molecule, sizeof(int64_t) * slots);
-  if (!groups || !molecule || !elec_reserve(&exceptions->rule, rule_bytes)) return ELEC_NO_MEMORY;
+  int32_t *groups = elec_reserve(&exceptions->groups, sizeof(int32_t) * slots);
+  uint32_t *low = elec_reserve(&exceptions->molecule[0], sizeof(int32_t) * slots);
+  uint32_t *high = elec_reserve(&exceptions->molecule[1], sizeof(int32_t) * slots);
+  if (!groups || !low || !high || !elec_reserve(&exceptions->rule, rule_bytes))
+    return ELEC_NO_MEMORY;
   memcpy(exceptions->rule.data, topology->exclusion, rule_bytes);
   for (int slot = 0; slot < slots; slot++) {
-    groups[slot] = (uint32_t)topology->groups[atom[slot]];
-    molecule[slot] = topology->molecule ? topology->molecule[atom[slot]] : 0;
+    const uint64_t molecule = topology->molecule ? topology->molecule[atom[slot]] : 0;
+    groups[slot] = topology->groups[atom[slot]];
+    low[slot] = (uint32_t)molecule;
+    high[slot] = molecule >> 32;
   }
   return ELEC_OK;
 }
@@ -77,9 +81,9 @@ elec_hidden_groups elec_exceptions_hidden(const elec_exceptions *exceptions, int
   elec_hidden_groups hidden = {0, 0};
   for (int k = 0; k < exceptions->rules; k++) {
     const elec_pair_exclusion rule = ((const elec_pair_exclusion *)exceptions->rule.data)[k];
-    const int64_t groups = ((const int64_t *)exceptions->groups.data)[slot];
-    const uint32_t a = rule.group_a, b = rule.group_b;
-    const int64_t others = (groups & a ? b : 0) | (groups & b ? a : 0);
+    const int32_t groups = ((const int32_t *)exceptions->groups.data)[slot];
+    const int32_t a = rule.group_a, b = rule.group_b;
+    const int32_t others = (groups & a ? b : 0) | (groups & b ? a : 0);
     if (rule.kind != ELEC_EXCLUDE_INTER) hidden.inside |= others;
     if (rule.kind != ELEC_EXCLUDE_INTRA) hidden.outside |= others;
   }
@@ -91,11 +95,12 @@ void elec_exceptions_release(elec_exceptions *exceptions) {
   elec_release(&exceptions->partner);
   elec_release(&exceptions->rule);
   elec_release(&exceptions->groups);
-  elec_release(&exceptions->molecule);
+  elec_release(&exceptions->molecule[0]);
+  elec_release(&exceptions->molecule[1]);
   elec_release(&exceptions->index);
 }
 
 size_t elec_exceptions_bytes(const elec_exceptions *e) {
-  return e->span.bytes + e->partner.bytes + e->rule.bytes + e->groups.bytes + e->molecule.bytes +
+  return e->span.bytes + e->partner.bytes + e->rule.bytes + e->groups.bytes + 2 * e->molecule[0].bytes +
          e->index.bytes;
 }

@@ -16,8 +16,8 @@ typedef struct {
   elec_buffer span;    /* elec_span by owned slot: its part of `partner` */
   elec_buffer partner; /* elec_partner; a pair is listed under its lower slot */
   int rules;
-  elec_buffer rule;             /* elec_pair_exclusion */
-  elec_buffer groups, molecule; /* int64_t by slot, if there are rules */
+  elec_buffer rule;                /* elec_pair_exclusion */
+  elec_buffer groups, molecule[2]; /* int32_t by slot, if there are rules; an ID's two halves */
   elec_buffer index;
 } elec_exceptions;
 
@@ -26,7 +26,7 @@ elec_status elec_exceptions_find(elec_exceptions *exceptions, const elec_cluster
 
 /* The groups that an atom does not see: within its molecule, and outside it. */
 typedef struct {
-  int64_t inside, outside;
+  int32_t inside, outside;
 } elec_hidden_groups;
 
 elec_hidden_groups elec_exceptions_hidden(const elec_exceptions *exceptions, int slot);

@@ -33,18 +33,37 @@ static double mixed_eta(double a, double b) {
   return a > 0 && b > 0 ? a * b / hypot(a, b) : a + b;
 }
 
+static double eta_of(const elec_pair_model *model, int type) {
+  return model->eta ? model->eta[type] : 0;
+}
+
+elec_vdw elec_lennard_jones(double epsilon, double sigma, double cut) {
+  const double sigma6 = pow(sigma, 6);
+  return (elec_vdw){.c12 = 4 * epsilon * sigma6 * sigma6, .c6 = 4 * epsilon * sigma6, .cut = cut};
+}
+
+static radial vdw_at(elec_vdw vdw, double r2) {
+  const double inverse6 = 1 / (r2 * r2 * r2), r = sqrt(r2);
+  const double e12 = vdw.c12 * inverse6 * inverse6, e8 = vdw.c8 * inverse6 / r2;
+  const double e6 = vdw.c6 * inverse6;
+  const double wall = vdw.amplitude ? vdw.amplitude * exp((vdw.contact - r) * vdw.decay) : 0;
+  return (radial){e12 + e8 - e6 + wall, (12 * e12 + 8 * e8 - 6 * e6 + wall * vdw.decay * r) / r2};
+}
+
 elec_pair_terms elec_pair_terms_of(const elec_pair_model *model, int type_i, int type_j) {
   const elec_pair_coeff coeff = model->coeff[type_i * model->types + type_j];
-  const double cut = model->cut_coul, sigma6 = pow(coeff.sigma, 6);
-  elec_pair_terms terms = {.c12 = 4 * coeff.epsilon * sigma6 * sigma6,
-                           .c6 = 4 * coeff.epsilon * sigma6,
-                           .eta = mixed_eta(model->eta[type_i], model->eta[type_j]),
-                           .cut_coul2 = cut * cut};
-  if (terms.c6 != 0) terms.cut_lj2 = coeff.cut_lj * coeff.cut_lj;
-  if (model->shift_lj && terms.cut_lj2 > 0) {
-    const double inverse6 = pow(coeff.cut_lj, -6);
-    terms.offset = (terms.c12 * inverse6 - terms.c6) * inverse6;
+  const elec_vdw vdw = coeff.vdw;
+  const double cut = model->cut_coul;
+  elec_pair_terms terms = {0};
+  if (vdw.cut > 0 && (vdw.c12 != 0 || vdw.c8 != 0 || vdw.c6 != 0 || vdw.amplitude != 0)) {
+    terms.vdw = vdw;
+    terms.cut_vdw2 = vdw.cut * vdw.cut;
+    if (model->shift_vdw) terms.offset = vdw_at(vdw, terms.cut_vdw2).value;
   }
+  if (coeff.coulomb_scale == 0 || cut == 0) return terms;
+  terms.coulomb = coeff.coulomb_scale * model->coulomb;
+  terms.eta = mixed_eta(eta_of(model, type_i), eta_of(model, type_j));
+  terms.cut_coul2 = cut * cut;
   if (model->wolf) {
     const radial screened = erfc_over_r(model->screening, cut);
     const radial gaussian = terms.eta > 0 ? erfc_over_r(terms.eta, cut) : (radial){0, 0};
@@ -58,13 +77,13 @@ elec_pair_value elec_pair_single(const elec_pair_model *model, int type_i, int t
                                  double qq, double factor_lj, double factor_coul) {
   const elec_pair_terms terms = elec_pair_terms_of(model, type_i, type_j);
   elec_pair_value pair = {0, 0, 0};
-  if (r2 < terms.cut_lj2 && factor_lj != 0) {
-    const double inverse6 = 1 / (r2 * r2 * r2);
-    pair.lj = factor_lj * ((terms.c12 * inverse6 - terms.c6) * inverse6 - terms.offset);
-    pair.force = factor_lj * (12 * terms.c12 * inverse6 - 6 * terms.c6) * inverse6 / r2;
+  if (r2 < terms.cut_vdw2 && factor_lj != 0) {
+    const radial vdw = vdw_at(terms.vdw, r2);
+    pair.vdw = factor_lj * (vdw.value - terms.offset);
+    pair.force = factor_lj * vdw.slope;
   }
   if (r2 < terms.cut_coul2 && qq != 0) {
-    const double r = sqrt(r2), scale = model->coulomb * qq;
+    const double r = sqrt(r2), scale = terms.coulomb * qq;
     const radial smooth = erf_over_r(model->screening, r);
     radial bare = {0, 0};
     if (factor_coul != 0)
@@ -82,18 +101,17 @@ static double self_bracket(const elec_pair_model *model, double a) {
 }
 
 double elec_pair_self(const elec_pair_model *model, int type) {
-  if (!model->has_self[type]) return 0;
-  const double eta = model->eta[type];
+  if (!model->has_self || !model->has_self[type]) return 0;
+  const double eta = eta_of(model, type);
   const double gaussian = eta > 0 ? self_bracket(model, eta * M_SQRT1_2) : 0;
   /* The screening term of an Ewald sum belongs to its long-range part. */
   return model->coulomb * (gaussian - (model->wolf ? self_bracket(model, model->screening) : 0));
 }
 
-void elec_pair_tail(elec_pair_coeff coeff, double pairs, double *energy, double *pressure) {
+void elec_pair_tail(elec_vdw vdw, double pairs, double *energy, double *pressure) {
   *energy = *pressure = 0;
-  if (coeff.cut_lj <= 0) return;
-  const double ratio3 = pow(coeff.sigma / coeff.cut_lj, 3), ratio9 = pow(ratio3, 3);
-  const double scale = 8 * M_PI * pairs * coeff.epsilon * pow(coeff.sigma, 3);
-  *energy = scale * (ratio9 / 9 - ratio3 / 3);
-  *pressure = scale * (4 * ratio9 / 9 - 2 * ratio3 / 3);
+  if (vdw.cut <= 0) return;
+  const double repulsion = vdw.c12 / pow(vdw.cut, 9), dispersion = vdw.c6 / pow(vdw.cut, 3);
+  *energy = 2 * M_PI * pairs * (repulsion / 9 - dispersion / 3);
+  *pressure = 2 * M_PI * pairs * (4 * repulsion / 9 - 2 * dispersion / 3);
 }

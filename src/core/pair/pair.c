@@ -23,13 +23,12 @@ elec_status elec_pair_create(const elec_context *context, elec_pair **created) {
 void elec_pair_destroy(elec_pair *plan) {
   if (!plan) return;
   for (elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++) {
-    elec_release(&part->list);
-    elec_release(&part->entry);
-    elec_release(&part->close_pair);
-    elec_release(&part->scratch);
-    elec_release(&part->force);
-    elec_release(&part->tally);
+    elec_buffer *all[] = {&part->leaf,    &part->list,   &part->cluster, &part->entry, &part->close_pair,
+                          &part->scratch, &part->window, &part->force,   &part->tally};
+    for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
   }
+  elec_release(&plan->assigned_types);
+  elec_release(&plan->is_member);
   elec_pair_tables_release(&plan->tables);
   elec_clusters_release(&plan->clusters);
   elec_exceptions_release(&plan->exceptions);
@@ -38,16 +37,16 @@ void elec_pair_destroy(elec_pair *plan) {
 }
 
 size_t elec_pair_bytes(const elec_pair *plan) {
-  size_t bytes = plan->tables.rows.bytes + plan->tables.terms.bytes +
+  size_t bytes = elec_pair_tables_bytes(&plan->tables) + plan->assigned_types.bytes + plan->is_member.bytes +
                  elec_clusters_bytes(&plan->clusters) + elec_exceptions_bytes(&plan->exceptions);
   for (const elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++)
     bytes += part->list.bytes + part->entry.bytes + part->close_pair.bytes + part->scratch.bytes +
-             part->force.bytes + part->tally.bytes;
+             part->cluster.bytes + part->window.bytes + part->force.bytes + part->tally.bytes;
   return bytes;
 }
 
-elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model, double skin) {
-  return elec_pair_tables_fill(&plan->tables, model, skin, &plan->stale);
+elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model, elec_pair_budget budget, double skin) {
+  return elec_pair_tables_fill(&plan->tables, model, budget, skin, &plan->stale);
 }
 
 /* Zeros, `values` for each slot. */
@@ -58,13 +57,26 @@ static elec_status clear(elec_buffer *buffer, const elec_clusters *clusters, siz
   return ELEC_OK;
 }
 
-elec_status elec_pair_assign(elec_pair *plan, elec_pair_atoms atoms,
-                             const elec_pair_topology *topology) {
-  plan->stale = true;
-  ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, topology->takes_part));
-  for (int p = 0; p < plan->parts; p++)
-    ELEC_TRY(clear(&plan->part[p].force, &plan->clusters, ELEC_FIELDS));
-  return elec_exceptions_find(&plan->exceptions, &plan->clusters, atoms, topology);
+void elec_pair_assign(elec_pair *plan, const elec_pair_topology *topology) {
+  plan->topology = *topology;
+  plan->stale.members = true;
+}
+
+/* Atoms of a type that has no term stay out of the clusters. */
+static elec_status sort_atoms(elec_pair *plan, elec_pair_atoms atoms) {
+  plan->stale.lists = plan->stale.members = true;
+  int *types = elec_reserve(&plan->assigned_types, sizeof(int) * atoms.count);
+  uint8_t *is_member = elec_reserve(&plan->is_member, atoms.count);
+  if (!types || !is_member) return ELEC_NO_MEMORY;
+  for (int i = 0; i < atoms.count; i++) {
+    types[i] = atoms.type[i];
+    is_member[i] = plan->topology.takes_part[i] & (elec_pair_kind_of(&plan->tables, types[i] - 1)->range2 > 0);
+  }
+  ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, is_member, plan->parts));
+  for (int p = 0; p < plan->parts; p++) ELEC_TRY(clear(&plan->part[p].force, &plan->clusters, 3));
+  ELEC_TRY(elec_exceptions_find(&plan->exceptions, &plan->clusters, atoms, &plan->topology));
+  plan->stale.members = false;
+  return ELEC_OK;
 }
 
 static elec_status status_of_parts(const elec_pair *plan) {
@@ -77,22 +89,21 @@ static bool lists_hold(const elec_pair *plan) {
   double first = 0, second = 0;
   for (int p = 0; p < plan->parts; p++) {
     const elec_pair_part *part = &plan->part[p];
-    if (part->retyped) return false;
     second = fmax(fmax(second, part->moved2[1]), fmin(first, part->moved2[0]));
     first = fmax(first, part->moved2[0]);
   }
-  return !plan->stale && sqrt(first) + sqrt(second) <= plan->tables.skin;
+  return !plan->stale.lists && sqrt(first) + sqrt(second) <= plan->tables.skin;
 }
 
-static void mark_gaussians(elec_pair *plan) {
-  const elec_clusters *clusters = &plan->clusters;
-  const int64_t *type = clusters->type.data;
-  for (int c = 0; c < clusters->count; c++) {
-    uint8_t any = 0;
-    for (int lane = 0; lane < clusters->width; lane++)
-      any |= elec_pair_type_of(&plan->tables, (int)*type++)->gaussian;
-    ((uint8_t *)clusters->gaussian.data)[c] = any;
+static elec_status run_leaves(const elec_pair *plan, elec_pair_part *part, elec_pair_detail detail) {
+  for (size_t k = 0; k < part->leaves; k++) {
+    const elec_leaf *leaf = (const elec_leaf *)part->leaf.data + k;
+    if (detail == ELEC_PAIR_FORCES && plan->tables.single && !leaf->wide)
+      ELEC_TRY(ELEC_CALL(plan->simd, elec_pair_listed_single, plan, part, leaf, detail));
+    else
+      ELEC_TRY(ELEC_CALL(plan->simd, elec_pair_listed_double, plan, part, leaf, detail));
   }
+  return ELEC_OK;
 }
 
 static elec_status run_part(elec_pair *plan, int index, bool search, elec_pair_detail detail,
@@ -102,21 +113,22 @@ static elec_status run_part(elec_pair *plan, int index, bool search, elec_pair_d
     ELEC_TRY(clear(&plan->part[index].tally, &plan->clusters, ELEC_TALLIES));
   /* A copy, so that the running sums of two threads share no cache line. */
   elec_pair_part part = plan->part[index];
-  part.lj = part.coul = 0;
-  ELEC_CALL(plan->simd, elec_pair_listed, plan, &part, detail);
+  part.vdw = part.coul = 0;
+  elec_status status = run_leaves(plan, &part, detail);
+  /* Forces that are not exact get a pass of their own, so that output never changes them. */
+  if (status == ELEC_OK && detail != ELEC_PAIR_FORCES && !plan->tables.exact)
+    status = run_leaves(plan, &part, ELEC_PAIR_FORCES);
   ELEC_CALL(plan->simd, elec_pair_close, plan, &part, detail, special);
   plan->part[index] = part;
-  return ELEC_OK;
+  return status;
 }
 
 static void add_self_energies(const elec_pair *plan, elec_pair_atoms atoms,
                               elec_pair_result *result) {
-  const elec_clusters *clusters = &plan->clusters;
-  for (int slot = 0; slot < clusters->owned * clusters->width; slot++) {
-    if (!elec_slot_filled(clusters, slot)) continue;
-    const int i = ((const int *)clusters->atom.data)[slot];
+  for (int i = 0; atoms.q && i < atoms.owned; i++) {
+    if (!plan->topology.takes_part[i]) continue;
     const double energy =
-        elec_pair_type_of(&plan->tables, atoms.type[i])->self * atoms.q[i] * atoms.q[i];
+        elec_pair_kind_of(&plan->tables, atoms.type[i] - 1)->self * atoms.q[i] * atoms.q[i];
     result->coul += energy;
     if (result->atom_energy) result->atom_energy[i] += energy;
   }
@@ -125,15 +137,19 @@ static void add_self_energies(const elec_pair *plan, elec_pair_atoms atoms,
 elec_status elec_pair_compute(elec_pair *plan, elec_pair_atoms atoms,
                               const elec_pair_special *special, elec_pair_result *result) {
   const int parts = plan->parts;
+  if (plan->stale.members ||
+      (atoms.count && memcmp(plan->assigned_types.data, atoms.type, sizeof(int) * atoms.count) != 0))
+    ELEC_TRY(sort_atoms(plan, atoms));
 #pragma omp parallel for num_threads(parts) schedule(static, 1)
   for (int p = 0; p < parts; p++) ELEC_CALL(plan->simd, elec_pair_gather, plan, p, atoms);
   ELEC_TRY(status_of_parts(plan));
 
   const bool search = !lists_hold(plan);
   if (search) {
-    plan->stale = true;
-    elec_clusters_anchor(&plan->clusters, parts);
-    mark_gaussians(plan);
+    plan->stale.lists = true;
+#pragma omp parallel for num_threads(parts) schedule(static, 1)
+    for (int p = 0; p < parts; p++) ELEC_CALL(plan->simd, elec_pair_anchor, plan, p);
+    elec_clusters_fit_tree(&plan->clusters);
   }
   const elec_pair_detail detail = result->atom_energy || result->atom_virial ? ELEC_PAIR_PER_ATOM
                                   : result->want_energy                      ? ELEC_PAIR_ENERGY
@@ -141,15 +157,15 @@ elec_status elec_pair_compute(elec_pair *plan, elec_pair_atoms atoms,
 #pragma omp parallel for num_threads(parts) schedule(static, 1)
   for (int p = 0; p < parts; p++) plan->part[p].status = run_part(plan, p, search, detail, special);
   ELEC_TRY(status_of_parts(plan));
-  plan->stale = false;
+  plan->stale.lists = false;
 
 #pragma omp parallel for num_threads(parts) schedule(static, 1)
   for (int p = 0; p < parts; p++) ELEC_CALL(plan->simd, elec_pair_scatter, plan, p, result);
 
-  result->lj = result->coul = 0;
+  result->vdw = result->coul = 0;
   memset(result->virial, 0, sizeof result->virial);
   for (int p = 0; p < parts; p++) {
-    result->lj += plan->part[p].lj;
+    result->vdw += plan->part[p].vdw;
     result->coul += plan->part[p].coul;
     for (int k = 0; k < 6; k++) result->virial[k] += plan->part[p].virial[k];
   }

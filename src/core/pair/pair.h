@@ -1,5 +1,5 @@
 /* Forces of the pair potential on one rank's atoms, from lists of its own. Nothing here is
-   collective. The life of a plan: set the model, assign atoms whenever the host renumbers them,
+   collective. The life of a plan: set the model, assign a topology whenever the host renumbers atoms,
    compute every step. */
 #ifndef ELEC_PAIR_H
 #define ELEC_PAIR_H
@@ -13,7 +13,7 @@ typedef struct elec_pair elec_pair;
 /* The owned atoms, then the ghosts. */
 typedef struct {
   int owned, count;
-  const double *x, *q;
+  const double *x, *q; /* q may be NULL without a Coulomb term */
   const int *type;
 } elec_pair_atoms;
 
@@ -55,7 +55,7 @@ typedef struct {
   double *force;
   double *atom_energy, *atom_virial; /* may be NULL */
   bool want_energy, want_virial;
-  double lj, coul, virial[6];
+  double vdw, coul, virial[6];
 } elec_pair_result;
 
 elec_status elec_pair_create(const elec_context *context, elec_pair **plan);
@@ -63,12 +63,13 @@ void elec_pair_destroy(elec_pair *plan);
 
 /* Copies what it needs. The lists reach up to `skin` beyond the cutoffs; that affects only speed,
    because the plan renews them as the atoms move. */
-elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model, double skin);
+elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model,
+                                elec_pair_budget budget, double skin);
 
-elec_status elec_pair_assign(elec_pair *plan, elec_pair_atoms atoms,
-                             const elec_pair_topology *topology);
+/* The topology's arrays must last until the next call. */
+void elec_pair_assign(elec_pair *plan, const elec_pair_topology *topology);
 
-/* The atoms are the assigned ones; their positions, charges and types may have changed. */
+/* The atoms are those of the topology; their positions, charges and types may change. */
 elec_status elec_pair_compute(elec_pair *plan, elec_pair_atoms atoms,
                               const elec_pair_special *special, elec_pair_result *result);
 

@@ -1,298 +1,405 @@
-/* Builds the lists of one part, narrowing down from leaves to clusters to atoms. */
+/* Builds the lists of one part, narrowing down from leaves to clusters to atoms. Single precision
+   serves, with a margin for its rounding: the lists only preselect. */
+#define ELEC_SINGLE
 #include "core/pair/lanes.h"
 
-/* Candidates that append_marked takes at once. */
-enum { STRIDE = LANES == 8 ? 16 : 4 };
+#include <float.h>
 
-/* The byte of a mark after those of the shells. */
-enum { CLOSE = ELEC_SHELLS };
-_Static_assert(ELEC_SHELLS == 3, "a mark has four bytes, and mark_candidates fills three shells");
+/* A cluster near the current leaf, from that leaf's centre and in the kernels' unit. */
+typedef struct {
+  vec x[3], square;
+} nearby;
 
 typedef struct {
   const elec_pair *plan;
   elec_pair_part *part;
-  const double *fields;
-  const int64_t *type;
-  const uint8_t *filled;
-  bool short_rows;
-  int leaves, *leaf; /* in range of the current leaf */
+  const uint16_t *filled;
+  float margin;
 
-  /* The candidates: the clusters whose boxes are in range of the current cluster's. */
-  int count;
-  elec_entry *whole; /* with all their lanes */
-  elec_entry *open;  /* with the lanes that the current atom has yet to pair with */
-  uint32_t *mark;  /* per shell, a byte with the atoms of the current cluster that list it there */
-  uint32_t *place; /* by cluster: its place among the candidates, if it is one */
-  elec_entry *close;
+  /* The clusters near the current leaf, the leaf's own first. */
+  int near_count, *near_cluster;
+  nearby *near;
+  float *corner[6];  /* of their boxes: the low ones, then the high ones */
+  int *window_place; /* -1 until a list has it */
+
+  /* The candidates: those of them that an atom of the current cluster reaches. */
+  int count, *candidate;
+  elec_entry *entry;
+  /* A bit for each such atom that takes it whole: in the inner shell, and 16 higher in the outer. */
+  uint32_t *whole;
+  int *place; /* by cluster: its place among the candidates, if it is one */
+
+  /* Where an atom takes only some lanes: a bit for the atom, and those lanes. */
+  uint16_t *partial, (*lanes)[WIDTH];
+  uint16_t *close; /* a bit for each atom that may have a close pair there */
+  int partial_count[WIDTH], *partial_list[WIDTH];
 } search;
 
-typedef struct {
-  int slot, type;
-  double x[3];
-  elec_hidden_groups hidden;
-} centre;
-
-ELEC_INLINE vec distance2(const double *fields, size_t cluster, const double *x) {
-  const double *other = fields + cluster * ELEC_FIELDS * LANES;
-  const vec dx = x[0] - vec_load(other), dy = x[1] - vec_load(other + LANES),
-            dz = x[2] - vec_load(other + 2 * LANES);
-  return dx * dx + dy * dy + dz * dz;
+/* Appends the numbers of those of the vector at `from` that `bits` names. Writes a whole vector. */
+ELEC_INLINE uint32_t *append(uint32_t *to, vec_int from, unsigned bits) {
+#if VECTOR_BITS == 512
+  _mm512_storeu_si512(to, _mm512_mask_compress_epi32((__m512i)from, bits, (__m512i)from));
+#elif VECTOR_BITS == 256
+  /* Row n lists the set bits of n, a byte each. */
+  static const uint32_t ORDER[16] = {0, 0,     1,     0x100,   2,     0x200,   0x201,   0x20100,
+                                     3, 0x300, 0x301, 0x30100, 0x302, 0x30200, 0x30201, 0x3020100};
+  const uint64_t order = ORDER[bits & 15] | (uint64_t)(ORDER[bits >> 4] + 0x4040404)
+                                                << 8 * __builtin_popcount(bits & 15);
+  const __m256i places = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((int64_t)order));
+  _mm256_storeu_si256((__m256i *)to, _mm256_permutevar8x32_epi32((__m256i)from, places));
+#else
+  for (int k = 0, count = 0; k < LANES; count += bits >> k++ & 1) to[count] = from[k];
+#endif
+  return to + __builtin_popcount(bits);
 }
 
-/* The lanes of a cluster that no exclusion hides from the atom. */
-ELEC_INLINE unsigned visible(const search *s, const centre *atom, size_t cluster) {
-  if (!(atom->hidden.inside | atom->hidden.outside)) return 0xff;
-  const int64_t *groups = s->plan->exceptions.groups.data;
-  const int64_t *molecule = s->plan->exceptions.molecule.data;
-  const vec_int same = vec_load_int(molecule + cluster * LANES) == molecule[atom->slot];
-  const vec_int hidden = (same & atom->hidden.inside) | (~same & atom->hidden.outside);
-  return vec_true_bits((vec_load_int(groups + cluster * LANES) & hidden) == 0);
+ELEC_INLINE vec_int load_ints(const void *array, size_t first) {
+  vec_int value;
+  memcpy(&value, (const int32_t *)array + first, sizeof value);
+  return value;
 }
 
-/* The lanes of a cluster that are visible and nearer than the atom's row of squared distances. */
-ELEC_INLINE unsigned within(const search *s, const centre *atom, size_t cluster, int row) {
-  const vec limit = vec_look_up(elec_pair_row(&s->plan->tables, atom->type, row),
-                                s->type + cluster * LANES, s->short_rows);
-  return vec_bits(vec_less(distance2(s->fields, cluster, atom->x), limit)) &
-         visible(s, atom, cluster);
+ELEC_INLINE double gap2_between(const elec_box *a, const elec_box *b) {
+  double sum = 0;
+  for (int d = 0; d < 3; d++) {
+    const double below = a->low[d] - b->high[d], above = b->low[d] - a->high[d];
+    const double gap = below > above ? below : above, outside = (gap + fabs(gap)) / 2;
+    sum += outside * outside;
+  }
+  return sum;
 }
 
-static void find_leaves(search *s, const elec_node *leaf, double range2) {
-  const elec_node *node = s->plan->clusters.node.data;
-  s->leaves = 0;
-  for (int n = 0; n < s->plan->clusters.nodes;) {
-    double gap2 = 0;
-    for (int d = 0; d < 3; d++) {
-      const double below = node[n].box.low[d] - leaf->box.high[d];
-      const double above = leaf->box.low[d] - node[n].box.high[d];
-      const double gap = below > above ? below : above, outside = (gap + fabs(gap)) / 2;
-      gap2 += outside * outside;
+/* A pair belongs to its lower slot, so only later leaves count. */
+static void find_nearby(search *s, const elec_node *leaf, double range2) {
+  const elec_clusters *clusters = &s->plan->clusters;
+  const elec_node *node = clusters->node.data;
+  const elec_box *box = clusters->box.data;
+  s->near_count = 0;
+  for (int n = 0; n < clusters->nodes;) {
+    const int first = node[n].first, end = first + node[n].count;
+    const bool wanted = end > leaf->first && gap2_between(&node[n].box, &leaf->box) < range2;
+    for (int c = first; wanted && elec_is_leaf(node, n) && c < end; c++) {
+      s->near_cluster[s->near_count] = c;
+      s->near_count += gap2_between(&box[c], &leaf->box) < range2;
     }
-    const bool wanted = gap2 < range2 && node[n].first + node[n].leaves > leaf->first;
-    if (wanted && node[n].leaves == 1) s->leaf[s->leaves++] = node[n].first;
     n = wanted ? n + 1 : node[n].next;
   }
 }
 
-/* Appends the entries that have lanes left and `bit` in their mark. Writes up to STRIDE beyond. */
-ELEC_INLINE elec_entry *append_marked(const search *s, elec_entry *to, uint32_t bit) {
-  const elec_entry *open = s->open;
-  const uint32_t *mark = s->mark;
-  for (ptrdiff_t k = 0, count = s->count; k < count; k += STRIDE) {
-#if LANES == 8
-    const __m512i entries = _mm512_loadu_si512(open + k);
-    const __mmask16 wanted =
-        _mm512_mask_test_epi32_mask(_mm512_test_epi32_mask(entries, _mm512_set1_epi32(0xff)),
-                                    _mm512_loadu_si512(mark + k), _mm512_set1_epi32((int)bit));
-    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(wanted, entries));
-    to += __builtin_popcount(wanted);
-#elif LANES == 4
-    static const int32_t ORDER[16][4] = {
-        {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
-        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
-    const __m128i entries = _mm_loadu_si128((const __m128i *)(open + k));
-    const __m128i marks = _mm_loadu_si128((const __m128i *)(mark + k));
-    const __m128i least =
-        _mm_min_epu32(entries & _mm_set1_epi32(0xff), marks & _mm_set1_epi32((int)bit));
-    const int wanted = 15 ^ _mm_movemask_ps((__m128)_mm_cmpeq_epi32(least, _mm_setzero_si128()));
-    const __m128i order = _mm_loadu_si128((const __m128i *)ORDER[wanted]);
-    _mm_storeu_si128((__m128i *)to, (__m128i)_mm_permutevar_ps((__m128)entries, order));
-    to += __builtin_popcount(wanted);
-#else
-    for (ptrdiff_t n = k; n < k + STRIDE; n++) {
-      *to = open[n];
-      to += ((open[n] & 0xff) != 0) & ((mark[n] & bit) != 0);
+static void load_nearby(search *s, const double centre[3]) {
+  const elec_clusters *clusters = &s->plan->clusters;
+  const double per_length = 1 / s->plan->tables.length;
+  for (int n = 0; n < s->near_count; n++) {
+    const size_t c = s->near_cluster[n];
+    const elec_box *box = (const elec_box *)clusters->box.data + c;
+    const double *x = (const double *)clusters->fields.data + c * ELEC_FIELDS * WIDTH;
+    for (int d = 0; d < 3; d++) {
+      narrow((float *)&s->near[n].x[d], x + d * WIDTH, WIDTH, centre[d], per_length);
+      s->corner[d][n] = (float)((box->low[d] - centre[d]) * per_length);
+      s->corner[3 + d][n] = (float)((box->high[d] - centre[d]) * per_length);
     }
+    s->window_place[n] = -1;
+  }
+  for (nearby *near = s->near; near < s->near + s->near_count; near++)
+    near->square = near->x[0] * near->x[0] + near->x[1] * near->x[1] + near->x[2] * near->x[2];
+  for (int k = 0; k < 6; k++) vec_store(s->corner[k] + s->near_count, vec_set(INFINITY));
+}
+
+static void find_candidates(search *s, int own, float range2) {
+  vec_int number;
+  for (int k = 0; k < LANES; k++) number[k] = own + k;
+  uint32_t *end = (uint32_t *)s->candidate;
+  for (int n = own; n < s->near_count; n += LANES, number += LANES) {
+    vec gap2 = {0};
+    for (int d = 0; d < 3; d++) {
+      const vec below = s->corner[3 + d][own] - vec_load(s->corner[d] + n);
+      const vec above = vec_load(s->corner[3 + d] + n) - s->corner[d][own];
+      const vec gap = vec_min(vec_min(below, above), vec_set(0));
+      gap2 += gap * gap;
+    }
+    end = append(end, number, vec_bits(vec_less(gap2, vec_set(range2))));
+  }
+  s->count = (int)(end - (uint32_t *)s->candidate);
+}
+
+/* The lanes here are the atoms of the current cluster, so that the nearest atom of a candidate
+   comes out for all of them at once. r^2 - a^2 = b^2 - 2 a.b takes three operations. */
+static void mark_candidates(search *s, int own, vec range2, vec close2) {
+  const nearby *a = &s->near[own];
+  const vec x = -2 * a->x[0], y = -2 * a->x[1], z = -2 * a->x[2], base = s->margin - a->square;
+  const vec range = base + range2, close = base + close2;
+  const vec outer = vec_min(range, base + (float)s->plan->tables.outer_start2);
+  const unsigned present = s->filled[s->near_cluster[own]];
+  for (int k = 0; k < s->count; k++) {
+    const float *b = (const float *)&s->near[s->candidate[k]];
+    vec r2[WIDTH];
+    for (int j = 0; j < WIDTH; j++)
+      r2[j] = b[3 * WIDTH + j] + x * b[j] + y * b[WIDTH + j] + z * b[2 * WIDTH + j];
+#pragma GCC unroll 16
+    for (int j = WIDTH - 1; j > 0; j--) r2[j / 2] = vec_min(r2[j / 2], r2[j]);
+    const unsigned inner = vec_bits(vec_less(r2[0], outer)) & present;
+    s->whole[k] = inner | ((vec_bits(vec_less(r2[0], range)) & present) ^ inner) << 16;
+    s->close[k] = vec_bits(vec_less(r2[0], close));
+  }
+}
+
+/* Drops the candidates that no atom reaches, and gives the others a place in the window. */
+static void admit_candidates(search *s, elec_leaf *leaf) {
+  int *window = (int *)s->part->cluster.data + leaf->first_cluster, count = 0;
+  for (int k = 0; k < s->count; k++) {
+    s->candidate[count] = s->candidate[k];
+    s->close[count] = s->close[k];
+    count += (s->whole[count] = s->whole[k]) != 0;
+  }
+  s->count = count;
+  memset(s->whole + count, 0, sizeof(vec));
+  memset(s->partial, 0, count * sizeof *s->partial);
+  memset(s->partial_count, 0, sizeof s->partial_count);
+  for (int k = 0; k < count; k++) {
+    const int n = s->candidate[k], cluster = s->near_cluster[n];
+    if (s->window_place[n] < 0) window[s->window_place[n] = leaf->clusters++] = cluster;
+    s->entry[k] = (elec_entry)s->window_place[n] << 16 | ALL_LANES;
+    s->place[cluster] = k;
+  }
+}
+
+ELEC_INLINE int cluster_at(const search *s, int k) {
+  return s->near_cluster[s->candidate[k]];
+}
+
+ELEC_INLINE unsigned atoms_reaching(const search *s, int k) {
+  return (uint16_t)(s->whole[k] | s->whole[k] >> 16) | s->partial[k];
+}
+
+/* Takes `lanes` of candidate k out of an atom's list, and returns those of them that were in it. */
+ELEC_INLINE unsigned take(search *s, int atom, int k, unsigned lanes) {
+  if (!(s->partial[k] >> atom & 1)) {
+    const uint32_t bits = 0x10001U << atom;
+    if (!(s->whole[k] & bits) || !lanes) return 0;
+    s->whole[k] &= ~bits;
+    s->partial[k] |= 1 << atom;
+    s->lanes[k][atom] = ALL_LANES;
+    s->partial_list[atom][s->partial_count[atom]++] = k;
+  }
+  lanes &= s->lanes[k][atom];
+  s->lanes[k][atom] ^= lanes;
+  return lanes;
+}
+
+ELEC_INLINE vec row_for(const search *s, int slot, int row, size_t cluster) {
+  const elec_pair_tables *tables = &s->plan->tables;
+  const int32_t *kind = s->plan->clusters.kind.data;
+  return vec_look_up((const float *)tables->float_rows.data + elec_pair_row(tables, kind[slot], row),
+                     (const vec_int *)kind + cluster, tables->kinds);
+}
+
+static void take_excluded(search *s, int slot) {
+  const elec_exceptions *exceptions = &s->plan->exceptions;
+  const int32_t *kind = s->plan->clusters.kind.data;
+  const bool selective = elec_pair_kind_of(&s->plan->tables, kind[slot])->selective;
+  const elec_hidden_groups hidden = elec_exceptions_hidden(exceptions, slot);
+  if (!selective && !(hidden.inside | hidden.outside)) return;
+  for (int k = 0; k < s->count; k++) {
+    const size_t cluster = cluster_at(s, k), first = cluster * WIDTH;
+    unsigned lanes = 0;
+    if (selective) lanes = vec_bits(vec_less(vec_set(0), row_for(s, slot, ELEC_ROW_SILENT, cluster)));
+    if (hidden.inside | hidden.outside) {
+      vec_int same = ~(vec_int){0};
+      for (int half = 0; half < 2; half++) {
+        const int32_t *molecule = exceptions->molecule[half].data;
+        same &= load_ints(molecule, first) == molecule[slot];
+      }
+      const vec_int unseen = (same & hidden.inside) | (~same & hidden.outside);
+      lanes |= vec_true_bits((load_ints(exceptions->groups.data, first) & unseen) != 0);
+    }
+    take(s, slot % WIDTH, k, lanes);
+  }
+}
+
+static elec_status add_close_pairs(elec_pair_part *part, int slot, int cluster, unsigned lanes,
+                                   int level) {
+  if (!lanes) return ELEC_OK;
+  elec_close_pair *pair = elec_reserve(&part->close_pair, sizeof *pair * (part->close_pairs + WIDTH));
+  if (!pair) return ELEC_NO_MEMORY;
+  for (; lanes; lanes &= lanes - 1)
+    pair[part->close_pairs++] =
+        (elec_close_pair){slot, cluster * WIDTH + __builtin_ctz(lanes), level};
+  return ELEC_OK;
+}
+
+static elec_status take_bonded(search *s, int slot) {
+  const elec_exceptions *exceptions = &s->plan->exceptions;
+  const elec_span bonded = ((const elec_span *)exceptions->span.data)[slot];
+  for (int n = bonded.first; n < bonded.first + bonded.count; n++) {
+    const elec_partner partner = ((const elec_partner *)exceptions->partner.data)[n];
+    const int cluster = partner.slot / WIDTH, k = s->place[cluster];
+    if (k >= s->count || cluster_at(s, k) != cluster) continue;
+    const unsigned lane = take(s, slot % WIDTH, k, 1 << partner.slot % WIDTH);
+    ELEC_TRY(add_close_pairs(s->part, slot, cluster, lane, partner.level));
+  }
+  return ELEC_OK;
+}
+
+static elec_status take_close(search *s, int own, int k) {
+  const nearby *a = &s->near[own], *b = &s->near[s->candidate[k]];
+  const int cluster = cluster_at(s, k);
+  for (unsigned atoms = s->close[k] & atoms_reaching(s, k); atoms; atoms &= atoms - 1) {
+    const int atom = __builtin_ctz(atoms), slot = s->near_cluster[own] * WIDTH + atom;
+    vec r2 = vec_set(-s->margin);
+    for (int d = 0; d < 3; d++) {
+      const vec delta = b->x[d] - ((const float *)&a->x[d])[atom];
+      r2 += delta * delta;
+    }
+    const unsigned lanes = vec_bits(vec_less(r2, row_for(s, slot, ELEC_ROW_CLOSE2, cluster)));
+    ELEC_TRY(add_close_pairs(s->part, slot, cluster, take(s, atom, k, lanes), 0));
+  }
+  return ELEC_OK;
+}
+
+/* Leaves in the lists only the pairs that follow the plain rule. Candidate 0 is the own cluster. */
+static elec_status take_exceptions(search *s, int own) {
+  const int cluster = s->near_cluster[own];
+  for (int k = 0; k < s->count; k++) {
+    const unsigned empty = ALL_LANES ^ s->filled[cluster_at(s, k)];
+    for (int atom = 0; empty && atom < WIDTH; atom++) take(s, atom, k, empty);
+  }
+  for (int atom = 0; s->filled[cluster] >> atom; atom++) {
+    take(s, atom, 0, (2 << atom) - 1);
+    take_excluded(s, cluster * WIDTH + atom);
+    ELEC_TRY(take_bonded(s, cluster * WIDTH + atom));
+  }
+  for (int k = 0; k < s->count; k++)
+    if (s->close[k]) ELEC_TRY(take_close(s, own, k));
+  return ELEC_OK;
+}
+
+ELEC_INLINE elec_entry *append_whole(const search *s, elec_entry *to, uint32_t bit) {
+  const uint32_t *whole = s->whole, *entry = s->entry;
+  for (int k = 0, count = s->count; k < count; k += LANES) {
+#if VECTOR_BITS == 512
+    const unsigned bits =
+        _mm512_test_epi32_mask((__m512i)load_ints(whole, k), _mm512_set1_epi32((int32_t)bit));
+#else
+    const unsigned bits = vec_true_bits((load_ints(whole, k) & (int32_t)bit) == (int32_t)bit);
 #endif
+    to = append(to, load_ints(entry, k), bits);
   }
   return to;
 }
 
-static void find_candidates(search *s, int cluster, double range2) {
-  const double *bounds = s->plan->clusters.bounds.data;
-  const double *own = bounds + (size_t)(cluster / ELEC_LEAF) * 6 * ELEC_LEAF + cluster % ELEC_LEAF;
-  const uint8_t *filled = s->filled;
-  elec_entry *restrict whole = s->whole;
-  size_t count = 0;
-  for (int k = 0; k < s->leaves; k++) {
-    const int leaf = s->leaf[k];
-    unsigned in_range = 0;
-    for (int start = 0; start < ELEC_LEAF; start += LANES) {
-      const double *other = bounds + (size_t)leaf * 6 * ELEC_LEAF + start;
-      vec gap2 = {0};
-      for (int d = 0; d < 3; d++) {
-        const vec below = vec_load(other + d * ELEC_LEAF) - own[(3 + d) * ELEC_LEAF];
-        const vec overlap = vec_load(other + (3 + d) * ELEC_LEAF) - own[d * ELEC_LEAF];
-        const vec gap = vec_min(vec_min(-below, overlap), vec_set(0));
-        gap2 += gap * gap;
-      }
-      in_range |= vec_bits(vec_less(gap2, vec_set(range2))) << start;
-    }
-    /* A pair belongs to its lower slot. */
-    const unsigned first = leaf * ELEC_LEAF;
-    if (leaf == cluster / ELEC_LEAF) in_range &= ~0U << cluster % ELEC_LEAF;
-    for (unsigned c = first; c < first + ELEC_LEAF; c++) {
-      whole[count] = c << 8 | filled[c];
-      count += in_range >> (c - first) & 1;
-    }
-  }
-  s->count = (int)count;
-  memset(whole + count, 0, sizeof(elec_entry) * STRIDE);
-}
-
-/* The lanes here are the atoms of the current cluster, so that the nearest atom of a candidate
-   comes out for all of them at once. r^2 - a^2 = b^2 - 2 a.b takes three operations; its rounding
-   error, which grows with a^2, is added to the limits. */
-static void mark_candidates(search *s, size_t cluster, vec range2, vec close2) {
-  const elec_clusters *clusters = &s->plan->clusters;
-  const double *anchor = clusters->anchor.data, *own = anchor + cluster * ELEC_FIELDS * LANES;
-  const uint8_t *gaussian = clusters->gaussian.data;
-  const vec x = -2 * vec_load(own), y = -2 * vec_load(own + LANES),
-            z = -2 * vec_load(own + 2 * LANES), a2 = vec_load(own + 3 * LANES);
-  const vec base = 1e-14 * (a2 + range2) - a2;
-  const vec range = base + range2, close = base + close2;
-  const vec middle = vec_min(range, base + s->plan->tables.shell_start2[1]);
-  const vec outer = vec_min(range, base + s->plan->tables.shell_start2[2]);
-  const elec_entry *whole = s->whole;
-  uint32_t *restrict mark = s->mark, *restrict place = s->place;
-  for (int k = 0, count = s->count; k < count; k++) {
-    const size_t c = cluster_of(whole[k]);
-    const double *b = anchor + c * ELEC_FIELDS * LANES;
-    vec r2[LANES];
-    for (int j = 0; j < LANES; j++)
-      r2[j] = b[3 * LANES + j] + x * b[j] + y * b[LANES + j] + z * b[2 * LANES + j];
-#pragma GCC unroll 8
-    for (int j = LANES - 1; j > 0; j--) r2[j / 2] = vec_min(r2[j / 2], r2[j]);
-    const unsigned in_range = vec_bits(vec_less(r2[0], range));
-    const unsigned not_outer = vec_bits(vec_less(r2[0], outer));
-    const unsigned inner = vec_bits(vec_less(r2[0], middle));
-    const unsigned overlap = vec_bits(vec_less(r2[0], close)) * (gaussian[c] | gaussian[cluster]);
-    mark[k] = inner | (not_outer ^ inner) << 8 | (in_range ^ not_outer) << 16 | overlap << 24;
-    place[c] = k;
-  }
-  memset(mark + s->count, 0, sizeof(uint32_t) * STRIDE);
-}
-
-/* Takes `lanes` from a cluster's open ones, and returns those of them that were open. */
-ELEC_INLINE unsigned take(search *s, size_t cluster, unsigned lanes) {
-  const uint32_t k = s->place[cluster];
-  if (k >= (uint32_t)s->count || cluster_of(s->open[k]) != cluster) return 0;
-  lanes &= s->open[k];
-  s->open[k] ^= lanes;
-  return lanes;
-}
-
-static elec_status take_close_pairs(search *s, const centre *atom) {
+static elec_status write_lists(search *s, elec_leaf *leaf, unsigned atoms) {
   elec_pair_part *part = s->part;
-  const elec_exceptions *exceptions = &s->plan->exceptions;
-  const elec_span bonded = ((const elec_span *)exceptions->span.data)[atom->slot];
-  const size_t close =
-      append_marked(s, s->close, 1U << (8 * CLOSE + atom->slot % LANES)) - s->close;
-  size_t count = part->close_pairs;
-  elec_close_pair *pair =
-      elec_reserve(&part->close_pair, sizeof *pair * (count + bonded.count + close * LANES));
-  if (!pair) return ELEC_NO_MEMORY;
-
-  take(s, atom->slot / LANES, (2 << atom->slot % LANES) - 1);
-  for (int k = bonded.first; k < bonded.first + bonded.count; k++) {
-    const elec_partner partner = ((const elec_partner *)exceptions->partner.data)[k];
-    const int c = partner.slot / LANES;
-    if (take(s, c, 1 << partner.slot % LANES) & visible(s, atom, c))
-      pair[count++] = (elec_close_pair){atom->slot, partner.slot, partner.level};
-  }
-  for (size_t k = 0; k < close; k++) {
-    const int c = (int)cluster_of(s->close[k]);
-    for (unsigned bits = take(s, c, within(s, atom, c, ELEC_ROW_CLOSE2)); bits; bits &= bits - 1)
-      pair[count++] = (elec_close_pair){atom->slot, c * LANES + __builtin_ctz(bits), 0};
-  }
-  part->close_pairs = count;
-  return ELEC_OK;
-}
-
-static elec_status list_atom(search *s, int slot) {
-  elec_pair_part *part = s->part;
-  const double *x = s->fields + place_of(slot, ELEC_FIELDS);
-  const centre atom = {slot,
-                       (int)s->type[slot],
-                       {x[0], x[LANES], x[2 * LANES]},
-                       elec_exceptions_hidden(&s->plan->exceptions, slot)};
-  memcpy(s->open, s->whole, sizeof(elec_entry) * (s->count + STRIDE));
-  ELEC_TRY(take_close_pairs(s, &atom));
-  if (!elec_pair_type_of(&s->plan->tables, atom.type)->one_range)
-    for (int k = 0; k < s->count; k++)
-      s->open[k] &= ~0xffU | within(s, &atom, cluster_of(s->open[k]), ELEC_ROW_RANGE2);
-  else if (atom.hidden.inside | atom.hidden.outside)
-    for (int k = 0; k < s->count; k++)
-      s->open[k] &= ~0xffU | visible(s, &atom, cluster_of(s->open[k]));
-
-  elec_entry *all =
-      elec_reserve(&part->entry, sizeof *all * (part->entries + s->count + STRIDE + ELEC_BATCH));
+  const size_t most = part->entries + (size_t)WIDTH * (s->count + ELEC_BATCH) + LANES;
+  elec_entry *all = elec_reserve(&part->entry, sizeof *all * most);
   if (!all) return ELEC_NO_MEMORY;
-  elec_entry *start = all + part->entries, *end = start;
-  elec_list list = {.slot = slot};
-  /* What does not fill a batch of its shell goes to the next one inwards, which holds it too. */
-  for (int shell = ELEC_SHELLS - 1; shell >= 0; shell--) {
-    end = append_marked(s, end, 1U << (8 * shell + slot % LANES));
-    while (shell == 0 && (end - start) % ELEC_BATCH) *end++ = (unsigned)slot / LANES << 8;
-    list.entries[shell] = (int)(end - start) / ELEC_BATCH * ELEC_BATCH;
-    start += list.entries[shell];
+  const elec_entry own = s->entry[0] & ~0xffffU;
+  for (int atom = 0; atoms >> atom; atom++) {
+    elec_entry *start = all + part->entries, *end = append_whole(s, start, 0x10000U << atom);
+    /* What does not fill a batch of the outer shell goes to the inner one, which holds it too. */
+    const int outer = (int)(end - start) & -ELEC_BATCH;
+    end = append_whole(s, end, 1U << atom);
+    for (int n = 0; n < s->partial_count[atom]; n++) {
+      const int k = s->partial_list[atom][n];
+      *end = (s->entry[k] & ~0xffffU) | s->lanes[k][atom];
+      end += s->lanes[k][atom] != 0;
+    }
+    for (int n = 0; n < ELEC_BATCH; n++) end[n] = own;
+    const int length = ((int)(end - start) + ELEC_BATCH - 1) & -ELEC_BATCH;
+    if (length == 0) continue;
+    ((elec_list *)part->list.data)[leaf->first_list + leaf->lists++] = (elec_list){
+        (int)(own >> 16) * WIDTH + atom, {[ELEC_INNER] = length - outer, [ELEC_OUTER] = outer}};
+    part->entries += length;
   }
-  if (end > all + part->entries) ((elec_list *)part->list.data)[part->lists++] = list;
-  part->entries = end - all;
   return ELEC_OK;
 }
 
-static elec_status list_cluster(search *s, int cluster) {
-  double range2[LANES], close2[LANES], longest2 = 0;
-  for (int lane = 0; lane < LANES; lane++) {
-    const elec_pair_type *type =
-        elec_pair_type_of(&s->plan->tables, (int)s->type[cluster * LANES + lane]);
-    range2[lane] = type->range2;
-    close2[lane] = type->close2;
-    longest2 = type->range2 > longest2 ? type->range2 : longest2;
+static elec_status list_cluster(search *s, elec_leaf *leaf, int own) {
+  const int cluster = s->near_cluster[own];
+  const int32_t *kind = (const int32_t *)s->plan->clusters.kind.data + cluster * WIDTH;
+  float range2[WIDTH], close2[WIDTH], longest2 = 0;
+  for (int lane = 0; lane < WIDTH; lane++) {
+    const elec_pair_kind *its = elec_pair_kind_of(&s->plan->tables, kind[lane]);
+    range2[lane] = (float)its->range2;
+    close2[lane] = its->close2 > 0 ? (float)its->close2 : -INFINITY;
+    longest2 = range2[lane] > longest2 ? range2[lane] : longest2;
   }
-  find_candidates(s, cluster, longest2);
-  mark_candidates(s, cluster, vec_load(range2), vec_load(close2));
-  for (int lane = 0; s->filled[cluster] >> lane; lane++)
-    ELEC_TRY(list_atom(s, cluster * LANES + lane));
+  find_candidates(s, own, longest2 + s->margin);
+  mark_candidates(s, own, vec_load(range2), vec_load(close2));
+  admit_candidates(s, leaf);
+  ELEC_TRY(take_exceptions(s, own));
+  return write_lists(s, leaf, s->filled[cluster]);
+}
+
+static void *carve(char **rest, size_t bytes) {
+  void *piece = *rest;
+  *rest += bytes;
+  return piece;
+}
+
+/* The first two arrays of the scratch are by cluster, and the rest by nearby cluster. */
+static bool make_room(search *s, size_t near_count) {
+  const size_t all = (s->plan->clusters.count / LANES + 1) * sizeof(vec);
+  const size_t room = (near_count / LANES + 2) * LANES, words = room * sizeof(int);
+  char *rest = elec_reserve(&s->part->scratch, 2 * all + room * sizeof(nearby) +
+                                                   (12 + WIDTH) * words + room * sizeof *s->lanes);
+  if (!rest) return false;
+  s->near_cluster = carve(&rest, all);
+  s->place = carve(&rest, all);
+  s->near = carve(&rest, room * sizeof(nearby));
+  for (int k = 0; k < 6; k++) s->corner[k] = carve(&rest, words);
+  s->window_place = carve(&rest, words);
+  s->candidate = carve(&rest, words);
+  s->entry = carve(&rest, words);
+  s->whole = carve(&rest, words);
+  s->partial = carve(&rest, words);
+  s->close = carve(&rest, words);
+  for (int k = 0; k < WIDTH; k++) s->partial_list[k] = carve(&rest, words);
+  s->lanes = carve(&rest, room * sizeof *s->lanes);
+  return true;
+}
+
+static elec_status list_leaf(search *s, const elec_node *node, double range2) {
+  elec_pair_part *part = s->part;
+  const double unit = s->plan->tables.length;
+  elec_leaf leaf = {
+      .first_list = part->lists, .first_cluster = part->clusters, .first_entry = part->entries};
+  double radius = 0;
+  for (int d = 0; d < 3; d++) {
+    leaf.centre[d] = (node->box.low[d] + node->box.high[d]) / 2;
+    radius = fmax(radius, (node->box.high[d] - leaf.centre[d]) / unit);
+  }
+  leaf.wide = radius > 2;
+  s->margin = (float)(16 * FLT_EPSILON * (3 * radius * radius + range2));
+
+  find_nearby(s, node, range2 * unit * unit);
+  if (s->near_count > ELEC_LARGEST_WINDOW || !make_room(s, s->near_count) ||
+      !elec_reserve(&part->cluster, sizeof(int) * (part->clusters + s->near_count)) ||
+      !elec_reserve(&part->list, sizeof(elec_list) * (part->lists + node->count * WIDTH)) ||
+      !elec_reserve(&part->leaf, sizeof leaf * (part->leaves + 1)))
+    return ELEC_NO_MEMORY;
+  load_nearby(s, leaf.centre);
+  for (int own = 0; own < node->count; own++) ELEC_TRY(list_cluster(s, &leaf, own));
+  part->lists += leaf.lists;
+  part->clusters += leaf.clusters;
+  ((elec_leaf *)part->leaf.data)[part->leaves++] = leaf;
   return ELEC_OK;
 }
 
 elec_status ELEC_KERNEL(elec_pair_search)(const elec_pair *plan, int index) {
   const elec_clusters *clusters = &plan->clusters;
   elec_pair_part *part = &plan->part[index];
-  const size_t room = (clusters->count / STRIDE + 2) * (size_t)STRIDE;
-  const size_t own_leaves = clusters->owned / ELEC_LEAF / plan->parts + 1;
-  uint32_t *scratch = elec_reserve(&part->scratch, sizeof(uint32_t) * 6 * room);
-  if (!scratch || !elec_reserve(&part->list, sizeof(elec_list) * own_leaves * ELEC_LEAF * LANES))
-    return ELEC_NO_MEMORY;
-  search s = {.plan = plan,
-              .part = part,
-              .fields = clusters->fields.data,
-              .type = clusters->type.data,
-              .filled = clusters->filled.data,
-              .short_rows = plan->tables.types <= ELEC_SHORT_ROW,
-              .leaf = (int *)scratch,
-              .whole = scratch + room,
-              .open = scratch + 2 * room,
-              .mark = scratch + 3 * room,
-              .place = scratch + 4 * room,
-              .close = scratch + 5 * room};
-  memset(s.place, 0, sizeof(uint32_t) * room);
-  part->lists = 0;
-  part->entries = part->close_pairs = 0;
+  search s = {.plan = plan, .part = part, .filled = clusters->filled.data};
+  if (!make_room(&s, 0)) return ELEC_NO_MEMORY;
+  memset(s.place, 0, sizeof(int) * clusters->count);
+  part->leaves = part->lists = part->clusters = part->entries = part->close_pairs = 0;
 
   double range2 = 0;
-  for (int type = 0; type < plan->tables.types; type++)
-    range2 = fmax(range2, elec_pair_type_of(&plan->tables, type)->range2);
+  for (int kind = 0; kind < plan->tables.kinds; kind++)
+    range2 = fmax(range2, elec_pair_kind_of(&plan->tables, kind)->range2);
   /* The parts take leaves in turn, which balances dense and sparse regions. */
-  for (int n = 0; n < clusters->nodes; n++) {
-    const elec_node *node = (const elec_node *)clusters->node.data + n;
-    if (node->first * ELEC_LEAF >= clusters->owned) break;
-    if (node->leaves > 1 || node->first % plan->parts != index) continue;
-    find_leaves(&s, node, range2);
-    for (int c = node->first * ELEC_LEAF; c < (node->first + 1) * ELEC_LEAF && s.filled[c]; c++)
-      ELEC_TRY(list_cluster(&s, c));
-  }
+  const elec_node *node = clusters->node.data;
+  for (int n = 0, leaf = 0; n < clusters->nodes && node[n].first < clusters->owned; n++)
+    if (elec_is_leaf(node, n) && leaf++ % plan->parts == index)
+      ELEC_TRY(list_leaf(&s, &node[n], range2));
   return ELEC_OK;
 }

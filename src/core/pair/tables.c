@@ -1,114 +1,191 @@
 #include "core/pair/tables.h"
 
+#include "core/pair/budget.h"
+
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
-/* Absolute error of erf(x) / x and of its slope, which are of order one. */
+/* Absolute error of erf(x) / x and of its slope, which are of order one, where they are exact. */
 static const double TOLERANCE = 1e-12;
 
 /* A longer skin adds pairs to every step, a shorter one makes searches more frequent. In liquids at
    the usual timesteps the sum is flat around this fraction of the cutoff. */
-static const double SKIN_PER_CUTOFF = 0.05;
+static const double SKIN_PER_CUTOFF = 0.07;
 
-static double with_skin(double reach2, double skin) {
-  return reach2 > 0 ? (sqrt(reach2) + skin) * (sqrt(reach2) + skin) : 0;
+static double power_of_two_above(double value) {
+  return value > 0 ? exp2(ceil(log2(value))) : 1;
 }
 
-static void fit_series(elec_pair_tables *tables, double reach) {
-  if (!tables->gaussian.terms) tables->gaussian = elec_erf_series_fit(INFINITY, TOLERANCE);
-  if (reach != tables->fitted_reach) tables->screened = elec_erf_series_fit(reach, TOLERANCE);
-  tables->fitted_reach = reach;
+/* A distance with the skin, squared and in the kernels' unit. */
+static double with_skin(const elec_pair_tables *tables, double distance) {
+  return distance > 0 ? pow((distance + tables->skin) / tables->length, 2) : 0;
 }
 
-/* Returns whether a range changed. */
-static bool fill_type(elec_pair_tables *tables, const elec_pair_model *model, int i) {
-  elec_pair_type type = {.self = elec_pair_self(model, i),
-                         .one_range = true,
-                         .one_cutoff = true,
-                         .gaussian = model->eta[i] > 0};
-  double *range2 = elec_pair_row(tables, i, ELEC_ROW_RANGE2);
-  double *close2 = elec_pair_row(tables, i, ELEC_ROW_CLOSE2);
-  bool changed = false;
-  for (int j = 0; j < model->types; j++) {
-    elec_pair_terms terms = {0};
-    if (model->coeff[i * model->types + j].active) terms = elec_pair_terms_of(model, i, j);
-    ((elec_pair_terms *)tables->terms.data)[i * model->types + j] = terms;
-    elec_pair_row(tables, i, ELEC_ROW_REPULSION)[j] = 12 * terms.c12;
-    elec_pair_row(tables, i, ELEC_ROW_DISPERSION)[j] = 6 * terms.c6;
-    elec_pair_row(tables, i, ELEC_ROW_OFFSET)[j] = terms.offset;
-    elec_pair_row(tables, i, ELEC_ROW_CUT_LJ2)[j] = terms.cut_lj2;
-
-    const double overlap2 = terms.eta > 0 ? tables->gaussian.limit / (terms.eta * terms.eta) : 0;
-    const double range = with_skin(fmax(terms.cut_lj2, terms.cut_coul2), tables->skin);
-    const double close = with_skin(fmin(overlap2, terms.cut_coul2), tables->skin);
-    changed = changed || range != range2[j] || close != close2[j];
-    range2[j] = range;
-    close2[j] = close;
-    type.range2 = fmax(type.range2, range);
-    type.close2 = fmax(type.close2, close);
-    if (terms.cut_lj2 > 0 && terms.cut_lj2 != tables->point_cut2) type.one_cutoff = false;
-    type.has_lj = type.has_lj || terms.cut_lj2 > 0;
-  }
-  for (int j = 1; j < model->types; j++)
-    type.one_range = type.one_range && range2[j] == type.range2;
-  ((elec_pair_type *)tables->type.data)[i] = type;
-  return changed;
+static elec_pair_terms *terms_of(const elec_pair_tables *tables, int i) {
+  return (elec_pair_terms *)tables->terms.data + (size_t)i * tables->kinds;
 }
 
-static elec_status resize(elec_pair_tables *tables, int types) {
-  const int length = types > ELEC_SHORT_ROW ? types : ELEC_SHORT_ROW;
-  const size_t row_bytes = sizeof(double) * types * ELEC_ROWS * length;
-  if (!elec_reserve(&tables->type, sizeof(elec_pair_type) * types) ||
-      !elec_reserve(&tables->terms, sizeof(elec_pair_terms) * types * types) ||
-      !elec_reserve(&tables->rows, row_bytes))
+static elec_status resize(elec_pair_tables *tables, int kinds) {
+  const int length = (kinds + ELEC_ROW_PIECE - 1) / ELEC_ROW_PIECE * ELEC_ROW_PIECE;
+  const size_t entries = (size_t)kinds * ELEC_ROWS * length;
+  if (!elec_reserve(&tables->kind, sizeof(elec_pair_kind) * kinds) ||
+      !elec_reserve(&tables->terms, sizeof(elec_pair_terms) * kinds * kinds) ||
+      !elec_reserve(&tables->double_rows, sizeof(double) * entries) ||
+      !elec_reserve(&tables->float_rows, sizeof(float) * entries))
     return ELEC_NO_MEMORY;
-  memset(tables->rows.data, 0, row_bytes);
-  tables->types = types;
+  memset(tables->kind.data, 0, sizeof(elec_pair_kind) * kinds);
+  memset(tables->double_rows.data, 0, sizeof(double) * entries);
+  memset(tables->float_rows.data, 0, sizeof(float) * entries);
+  tables->kinds = kinds;
   tables->row_length = length;
   return ELEC_OK;
 }
 
-elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_model *model,
-                                  double skin, bool *ranges_changed) {
-  if (tables->types != model->types) {
-    ELEC_TRY(resize(tables, model->types));
-    *ranges_changed = true;
-  }
-  const double a = model->screening, cut = model->cut_coul;
-  fit_series(tables, a * cut);
-  tables->screening = a;
-  tables->coulomb = model->coulomb;
-  tables->wolf = model->wolf;
-  tables->skin = fmin(skin, SKIN_PER_CUTOFF * cut);
-  tables->point_cut2 = cut * cut;
-  if (tables->screened.limit < (a * cut) * (a * cut))
-    tables->point_cut2 = tables->screened.limit / (a * a);
-
-  const elec_pair_coeff no_lj = {0};
-  const double no_eta = 0;
+static void fit_coulomb(elec_pair_tables *tables, const elec_pair_model *model, double error) {
+  const double unit = tables->length, a = model->screening * unit;
+  if (!tables->gaussian.terms) tables->gaussian = elec_erf_series_fit(INFINITY, TOLERANCE);
+  elec_screened_term term = {a, fmin(model->cut_coul / unit, sqrt(tables->gaussian.limit) / a), 0,
+                             0};
+  const elec_pair_coeff plain = {.coulomb_scale = 1};
   elec_pair_model points = *model;
-  points.coeff = &no_lj;
-  points.eta = &no_eta;
+  points.coeff = &plain;
+  points.eta = NULL;
   const elec_pair_terms terms = elec_pair_terms_of(&points, 0, 0);
-  tables->energy_shift = terms.energy_shift;
-  tables->force_shift = terms.force_shift;
+  term.energy_shift = terms.energy_shift * unit;
+  term.force_shift = terms.force_shift * unit * unit;
 
-  const elec_screened_term term = {a, sqrt(tables->point_cut2), terms.energy_shift,
-                                   terms.force_shift};
-  elec_shells_fit(tables->shell, term, &tables->screened, TOLERANCE);
-  for (int s = 0; s < ELEC_SHELLS; s++) {
-    const double start2 = with_skin(tables->shell[s].inner * tables->shell[s].inner, tables->skin);
-    if (start2 != tables->shell_start2[s]) *ranges_changed = true;
-    tables->shell_start2[s] = start2;
+  const double exact = TOLERANCE * fmax(a, 1 / term.cut);
+  error = fmax(error * unit * unit, exact);
+  const elec_screened_term before = tables->point_term;
+  if (before.a == a && before.cut == term.cut && before.force_shift == term.force_shift &&
+      tables->coulomb_error == error)
+    return;
+  tables->point_term = term;
+  tables->coulomb_error = error;
+  tables->screened = elec_erf_series_fit(a * term.cut, TOLERANCE);
+  elec_shells_fit(tables->exact_shell, term, exact);
+  elec_shells_fit(tables->force_shell, term, error);
+}
+
+/* Only point charges at full weight, and in single precision only gentle forces, go through the
+   lists of clusters. */
+static double close_radius2(const elec_pair_tables *tables, const elec_pair_model *model,
+                            elec_pair_budget budget, const elec_pair_terms *terms) {
+  const double range = sqrt(fmax(terms->cut_vdw2, terms->cut_coul2));
+  if (model->cut_coul > 0 && terms->coulomb != model->coulomb) return with_skin(tables, range);
+  const double overlap = terms->eta > 0 ? sqrt(tables->gaussian.limit) / terms->eta : 0;
+  const double rounding = FLT_EPSILON / 2 * tables->length;
+  const double stiff = tables->single ? elec_pair_stiff_radius(terms, budget, rounding) : 0;
+  return fmax(with_skin(tables, fmin(overlap, model->cut_coul)),
+              pow(fmin(stiff, range) / tables->length, 2));
+}
+
+static void scale_terms(const elec_pair_tables *tables, const elec_pair_terms *terms,
+                        double entry[ELEC_ROWS]) {
+  const double length = tables->length, energy = tables->force * length;
+  entry[ELEC_ROW_12] = 12 * terms->vdw.c12 / pow(length, 12) / energy;
+  entry[ELEC_ROW_8] = 8 * terms->vdw.c8 / pow(length, 8) / energy;
+  entry[ELEC_ROW_6] = 6 * terms->vdw.c6 / pow(length, 6) / energy;
+  entry[ELEC_ROW_AMPLITUDE] = terms->vdw.amplitude / energy;
+  entry[ELEC_ROW_CONTACT] = terms->vdw.contact * terms->vdw.decay;
+  entry[ELEC_ROW_DECAY] = terms->vdw.decay * length;
+  entry[ELEC_ROW_OFFSET] = terms->offset / energy;
+  entry[ELEC_ROW_CUT_VDW2] = terms->cut_vdw2 / (length * length);
+  entry[ELEC_ROW_SILENT] = terms->cut_vdw2 == 0 && terms->cut_coul2 == 0;
+}
+
+static elec_vdw_form form_of(const elec_pair_tables *tables, const elec_pair_terms *terms) {
+  if (terms->cut_vdw2 == 0) return ELEC_NO_VDW;
+  if (terms->vdw.c8 != 0 || terms->vdw.amplitude != 0) return ELEC_BORN;
+  return terms->vdw.cut == tables->point_term.cut * tables->length ? ELEC_LJ_TO_COULOMB_CUTOFF
+                                                                   : ELEC_LJ;
+}
+
+static void fill_kind(elec_pair_tables *tables, const elec_pair_model *model,
+                      elec_pair_budget budget, int i, elec_pair_staleness *stale) {
+  elec_pair_kind kind = {.self = elec_pair_self(model, i + 1)};
+  double *double_rows = tables->double_rows.data;
+  for (int j = 0; j < tables->kinds; j++) {
+    const elec_pair_terms *terms = terms_of(tables, i) + j;
+    double entry[ELEC_ROWS];
+    scale_terms(tables, terms, entry);
+    entry[ELEC_ROW_CLOSE2] = close_radius2(tables, model, budget, terms);
+    for (int row = 0; row < ELEC_ROWS; row++) {
+      const size_t at = elec_pair_row(tables, i, row) + j;
+      if (row >= ELEC_ROW_CLOSE2 && double_rows[at] != entry[row]) stale->lists = true;
+      double_rows[at] = entry[row];
+      ((float *)tables->float_rows.data)[at] = (float)fmax(fmin(entry[row], FLT_MAX), -FLT_MAX);
+    }
+    const double range2 = with_skin(tables, sqrt(fmax(terms->cut_vdw2, terms->cut_coul2)));
+    kind.range2 = fmax(kind.range2, range2);
+    kind.close2 = fmax(kind.close2, entry[ELEC_ROW_CLOSE2]);
+    tables->gaussians = tables->gaussians || terms->eta > 0;
+    kind.selective = kind.selective || (model->cut_coul > 0 && range2 == 0);
+    if (form_of(tables, terms) > kind.form) kind.form = form_of(tables, terms);
   }
+  elec_pair_kind *stored = (elec_pair_kind *)tables->kind.data + i;
+  stale->lists = stale->lists || kind.range2 != stored->range2;
+  stale->members = stale->members || (kind.range2 > 0) != (stored->range2 > 0);
+  *stored = kind;
+  tables->born = tables->born || kind.form == ELEC_BORN;
+}
 
-  for (int i = 0; i < model->types; i++)
-    if (fill_type(tables, model, i)) *ranges_changed = true;
+/* A few hundred pairs of an atom add up, all with one sign. */
+static bool walls_end_by(const elec_pair_tables *tables, elec_pair_budget budget, double distance) {
+  const elec_pair_terms *terms = tables->terms.data;
+  for (int k = 0; k < tables->kinds * tables->kinds; k++) {
+    const elec_vdw vdw = terms[k].vdw;
+    const double force = vdw.amplitude * vdw.decay * exp((vdw.contact - distance) * vdw.decay);
+    if (vdw.amplitude != 0 && !(vdw.decay > 0 && fabs(force) < budget.force_error / 4))
+      return false;
+  }
+  return true;
+}
+
+elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_model *model,
+                                  elec_pair_budget budget, double skin,
+                                  elec_pair_staleness *stale) {
+  const int kinds = model->types - 1;
+  if (tables->kinds != kinds) {
+    ELEC_TRY(resize(tables, kinds));
+    stale->lists = stale->members = true;
+  }
+  double range = model->cut_coul;
+  for (int i = 0; i < kinds; i++) {
+    for (int j = 0; j < kinds; j++) {
+      terms_of(tables, i)[j] = elec_pair_terms_of(model, i + 1, j + 1);
+      range = fmax(range, terms_of(tables, i)[j].vdw.cut);
+    }
+  }
+  const double cut = model->cut_coul > 0 ? model->cut_coul : range;
+  tables->length = power_of_two_above(cut);
+  tables->force = power_of_two_above(budget.force_error);
+  tables->charge_scale = sqrt(model->coulomb / tables->force) / tables->length;
+  tables->skin = fmin(skin, SKIN_PER_CUTOFF * range);
+  tables->exact = budget.force_error == 0;
+  tables->single = elec_pair_allows_single(model, budget);
+  if (model->cut_coul > 0)
+    fit_coulomb(tables, model, elec_pair_coulomb_error(model, budget));
+  else
+    tables->point_term.cut = 0;
+
+  const double outer_start = ELEC_OUTER_START * tables->point_term.cut * tables->length;
+  stale->lists = stale->lists || with_skin(tables, outer_start) != tables->outer_start2;
+  tables->outer_start2 = with_skin(tables, outer_start);
+  tables->wall_is_inner = walls_end_by(tables, budget, outer_start);
+  tables->born = tables->gaussians = false;
+  for (int i = 0; i < kinds; i++) fill_kind(tables, model, budget, i, stale);
   return ELEC_OK;
 }
 
 void elec_pair_tables_release(elec_pair_tables *tables) {
-  elec_release(&tables->type);
+  elec_release(&tables->kind);
   elec_release(&tables->terms);
-  elec_release(&tables->rows);
+  elec_release(&tables->double_rows);
+  elec_release(&tables->float_rows);
+}
+
+size_t elec_pair_tables_bytes(const elec_pair_tables *tables) {
+  return tables->terms.bytes + tables->double_rows.bytes + tables->float_rows.bytes;
 }

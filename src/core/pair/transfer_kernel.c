@@ -2,7 +2,18 @@
 #include "core/pair/lanes.h"
 
 int ELEC_KERNEL(elec_pair_width)(void) {
-  return LANES;
+  return WIDTH;
+}
+
+ELEC_INLINE vec pick(const double *values, const int *index, size_t stride) {
+#define AT(lane) values[stride * index[lane]]
+#if LANES == 8
+  return (vec){AT(0), AT(1), AT(2), AT(3), AT(4), AT(5), AT(6), AT(7)};
+#elif LANES == 4
+  return (vec){AT(0), AT(1), AT(2), AT(3)};
+#else
+  return (vec){AT(0), AT(1)};
+#endif
 }
 
 void ELEC_KERNEL(elec_pair_gather)(elec_pair *plan, int index, elec_pair_atoms atoms) {
@@ -10,48 +21,63 @@ void ELEC_KERNEL(elec_pair_gather)(elec_pair *plan, int index, elec_pair_atoms a
   const int end = elec_share(clusters->count, index + 1, plan->parts);
   double first = 0, second = 0;
   vec all_moved2 = {0};
-  int64_t retyped = 0;
   for (size_t c = elec_share(clusters->count, index, plan->parts); c < (size_t)end; c++) {
-    const int *atom = (const int *)clusters->atom.data + c * LANES;
-    const double *anchor = (const double *)clusters->anchor.data + c * ELEC_FIELDS * LANES;
-    double *fields = (double *)clusters->fields.data + c * ELEC_FIELDS * LANES;
-    int64_t *type = (int64_t *)clusters->type.data + c * LANES;
-    for (int lane = 0; lane < LANES; lane++) {
-      const size_t i = atom[lane];
-      for (int d = 0; d < 3; d++) fields[d * LANES + lane] = atoms.x[3 * i + d];
-      fields[3 * LANES + lane] = atoms.q[i];
-      retyped |= type[lane] ^ atoms.type[i];
-      type[lane] = atoms.type[i];
-    }
-    vec moved2 = {0};
-    for (int d = 0; d < 3; d++) {
-      const vec step = vec_load(fields + d * LANES) - vec_load(anchor + d * LANES);
-      moved2 += step * step;
-    }
-    all_moved2 += moved2;
-    if (!vec_any(vec_less(vec_set(second), moved2))) continue;
-    for (int lane = 0; lane < LANES; lane++) {
-      second = fmax(second, fmin(first, moved2[lane]));
-      first = fmax(first, moved2[lane]);
+    const int *atom = (const int *)clusters->atom.data + c * WIDTH;
+    const double *anchor = (const double *)clusters->anchor.data + c * 3 * WIDTH;
+    double *fields = (double *)clusters->fields.data + c * ELEC_FIELDS * WIDTH;
+    for (int at = 0; at < WIDTH; at += LANES) {
+      const int *index = atom + at;
+      vec moved2 = {0};
+      for (int d = 0; d < 3; d++) {
+        const vec x = pick(atoms.x + d, index, 3), step = x - vec_load(anchor + d * WIDTH + at);
+        vec_store(fields + d * WIDTH + at, x);
+        moved2 += step * step;
+      }
+      vec_store(fields + 3 * WIDTH + at, atoms.q ? pick(atoms.q, index, 1) : vec_set(0));
+      all_moved2 += moved2;
+      if (!vec_any(vec_less(vec_set(second), moved2))) continue;
+      for (int lane = 0; lane < LANES; lane++) {
+        second = fmax(second, fmin(first, moved2[lane]));
+        first = fmax(first, moved2[lane]);
+      }
     }
   }
   elec_pair_part *part = &plan->part[index];
   part->moved2[0] = first;
   part->moved2[1] = second;
-  part->retyped = retyped != 0;
   part->status = isfinite(vec_sum(all_moved2)) ? ELEC_OK : ELEC_BAD_POSITION;
 }
 
-static void scatter_tallies(const elec_pair *plan, size_t c, elec_pair_result *result) {
-  const int *atom = (const int *)plan->clusters.atom.data + c * LANES;
-  const int filled = __builtin_popcount(((const uint8_t *)plan->clusters.filled.data)[c]);
+ELEC_INLINE double lowest(vec value) {
+  double least = value[0];
+  for (int lane = 1; lane < LANES; lane++) least = least < value[lane] ? least : value[lane];
+  return least;
+}
+
+void ELEC_KERNEL(elec_pair_anchor)(elec_pair *plan, int index) {
+  const elec_clusters *clusters = &plan->clusters;
+  const int end = elec_share(clusters->count, index + 1, plan->parts);
+  for (size_t c = elec_share(clusters->count, index, plan->parts); c < (size_t)end; c++) {
+    const double *x = (const double *)clusters->fields.data + c * ELEC_FIELDS * WIDTH;
+    memcpy((double *)clusters->anchor.data + c * 3 * WIDTH, x, sizeof(double) * 3 * WIDTH);
+    elec_box *box = (elec_box *)clusters->box.data + c;
+    for (int d = 0; d < 3; d++) {
+      const vec a = vec_load(x + d * WIDTH), b = vec_load(x + d * WIDTH + LANES);
+      box->low[d] = lowest(vec_min(a, b));
+      box->high[d] = -lowest(vec_min(-a, -b));
+    }
+  }
+}
+
+static void scatter_tallies(const elec_pair *plan, size_t c, int filled, elec_pair_result *result) {
+  const int *atom = (const int *)plan->clusters.atom.data + c * WIDTH;
   for (int p = 0; p < plan->parts; p++) {
-    const double *tally = (const double *)plan->part[p].tally.data + c * ELEC_TALLIES * LANES;
+    const double *tally = (const double *)plan->part[p].tally.data + c * ELEC_TALLIES * WIDTH;
     for (int lane = 0; lane < filled; lane++) {
       const size_t i = atom[lane];
       if (result->atom_energy) result->atom_energy[i] += tally[lane] / 2;
       for (int k = 0; result->atom_virial && k < 6; k++)
-        result->atom_virial[6 * i + k] += tally[(1 + k) * LANES + lane] / 2;
+        result->atom_virial[6 * i + k] += tally[(1 + k) * WIDTH + lane] / 2;
     }
   }
 }
@@ -60,26 +86,30 @@ void ELEC_KERNEL(elec_pair_scatter)(elec_pair *plan, int index, elec_pair_result
   const elec_clusters *clusters = &plan->clusters;
   const int end = elec_share(clusters->count, index + 1, plan->parts);
   const double *fields = clusters->fields.data;
+  double *restrict total = result->force;
   vec virial[6] = {{0}};
   for (size_t c = elec_share(clusters->count, index, plan->parts); c < (size_t)end; c++) {
-    vec f[3] = {{0}};
+    vec f[3 * PARTS] = {{0}};
     for (int p = 0; p < plan->parts; p++) {
-      double *force = (double *)plan->part[p].force.data + c * ELEC_FIELDS * LANES;
-      for (int d = 0; d < 3; d++) {
-        f[d] += vec_load(force + d * LANES);
-        vec_store(force + d * LANES, vec_set(0));
+      double *force = (double *)plan->part[p].force.data + c * 3 * WIDTH;
+      for (int k = 0; k < 3 * PARTS; k++) {
+        f[k] += vec_load(force + k * LANES);
+        vec_store(force + k * LANES, vec_set(0));
       }
     }
-    const int *atom = (const int *)clusters->atom.data + c * LANES;
-    const int filled = __builtin_popcount(((const uint8_t *)clusters->filled.data)[c]);
+    const int *atom = (const int *)clusters->atom.data + c * WIDTH;
+    const int filled = __builtin_popcount(((const uint16_t *)clusters->filled.data)[c]);
     for (int lane = 0; lane < filled; lane++)
-      for (int d = 0; d < 3; d++) result->force[3 * (size_t)atom[lane] + d] += f[d][lane];
+      for (int d = 0; d < 3; d++)
+        total[3 * (size_t)atom[lane] + d] += ((const double *)f)[d * WIDTH + lane];
     /* These forces sum to zero, so any origin will do; a near one loses the fewest digits. */
     for (int k = 0; result->want_virial && k < 6; k++) {
-      const double *x = fields + VIRIAL_ROW[k] * LANES;
-      virial[k] += (vec_load(x + c * ELEC_FIELDS * LANES) - x[0]) * f[VIRIAL_COLUMN[k]];
+      const double *x = fields + ELEC_FIRST_AXIS[k] * WIDTH;
+      for (int part = 0; part < PARTS; part++)
+        virial[k] += (vec_load(x + c * ELEC_FIELDS * WIDTH + part * LANES) - x[0]) *
+                     f[ELEC_SECOND_AXIS[k] * PARTS + part];
     }
-    if (result->atom_energy || result->atom_virial) scatter_tallies(plan, c, result);
+    if (result->atom_energy || result->atom_virial) scatter_tallies(plan, c, filled, result);
   }
   for (int k = 0; k < 6; k++) plan->part[index].virial[k] = vec_sum(virial[k]);
 }

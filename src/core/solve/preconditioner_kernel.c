@@ -12,7 +12,7 @@ ELEC_INLINE vec load_short(const elec_short_float *from) {
   uint32_t bits[LANES];
   float values[LANES];
   for (int lane = 0; lane < LANES; lane++) bits[lane] = (uint32_t)from[lane] << 16;
-  return vec_load_floats(memcpy(values, bits, sizeof values));
+  return load_floats(memcpy(values, bits, sizeof values));
 #endif
 }
 

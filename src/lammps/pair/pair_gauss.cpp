@@ -1,5 +1,5 @@
 // The commands and the set-up of the Gaussian pair styles.
-#include "pair_gauss.h"
+#include "lammps/pair/pair_gauss.h"
 
 #include "atom.h"
 #include "compute.h"
@@ -14,12 +14,10 @@
 namespace lammps_electrode {
 
 PairGauss::PairGauss(LAMMPS *lmp, bool wolf)
-    : Pair(lmp), wolf(wolf), name(wolf ? "lj/cut/coul/wolf/gauss" : "lj/cut/coul/long/gauss"),
-      data_section(lmp), topology(lmp) {
+    : KernelPair(lmp), wolf(wolf), name(wolf ? "lj/cut/coul/wolf/gauss" : "lj/cut/coul/long/gauss"),
+      data_section(lmp) {
   ewaldflag = pppmflag = !wolf;
   writedata = 1;
-  comm_forward = PairTopology::HOME_SIZE;
-  for (const Output &output : outputs) comm_reverse_off += output.width;
 }
 
 PairGauss::~PairGauss() {
@@ -151,13 +149,8 @@ void PairGauss::init_style() {
     refuse("cannot be part of hybrid/molecular. Use hybrid or hybrid/overlay");
   check_widths();
 
-  const elec_context context = make_context(lmp);
-  announce(lmp, name, context);
-  elec_pair *created = nullptr;
-  check(lmp, elec_pair_create(&context, &created));
-  plan.reset(created);
-  assigned_build = -1;
-  model_changed = true;
+  announce(lmp, name, make_context(lmp));
+  start(false);
   std::fill(coeffs.begin(), coeffs.end(), elec_pair_coeff{});
   std::fill(has_self.begin(), has_self.end(), 0);
   std::fill(covered_eta.begin(), covered_eta.end(), 0);
@@ -173,7 +166,7 @@ double PairGauss::init_one(int i, int j) {
                  "The epsilon of atom types {} and {} cannot be mixed. Set it with pair_coeff", i,
                  j);
   }
-  const elec_pair_coeff pair = {epsilon[i][j], sigma[i][j], cut_lj[i][j], true};
+  const elec_pair_coeff pair = {elec_lennard_jones(epsilon[i][j], sigma[i][j], cut_lj[i][j]), 1};
   const int types = atom->ntypes + 1;
   coeffs[i * types + j] = coeffs[j * types + i] = pair;
   for (const int type : {i, j}) {
@@ -188,9 +181,9 @@ double PairGauss::init_one(int i, int j) {
     };
     double count[2] = {owned(i), owned(j)};
     MPI_Allreduce(MPI_IN_PLACE, count, 2, MPI_DOUBLE, MPI_SUM, world);
-    elec_pair_tail(pair, count[0] * count[1], &etail_ij, &ptail_ij);
+    elec_pair_tail(pair.vdw, count[0] * count[1], &etail_ij, &ptail_ij);
   }
-  return std::max(pair.cut_lj, cut_coul);
+  return std::max(pair.vdw.cut, cut_coul);
 }
 
 // The base class would visit all pairs of types, also those that hybrid gave to other styles.
@@ -198,7 +191,7 @@ void PairGauss::reinit() {
   etail = ptail = 0;
   for (int i = 1; i <= atom->ntypes; i++) {
     for (int j = i; j <= atom->ntypes; j++) {
-      if (!coeffs[i * (atom->ntypes + 1) + j].active) continue;
+      if (coeffs[i * (atom->ntypes + 1) + j].coulomb_scale == 0) continue;
       init_one(i, j);
       etail += tail_flag ? (i == j ? 1 : 2) * etail_ij : 0;
       ptail += tail_flag ? (i == j ? 1 : 2) * ptail_ij : 0;
@@ -213,9 +206,23 @@ void PairGauss::add_tally_callback(LAMMPS_NS::Compute *compute) {
              name, compute->style);
 }
 
-elec_pair_model PairGauss::model() const {
+elec_pair_model PairGauss::current_model() const {
   return {atom->ntypes + 1, coeffs.data(), eta.data(), has_self.data(), screening(),
           cut_coul,         force->qqrd2e, wolf,       offset_flag != 0};
+}
+
+elec_pair_model PairGauss::model() {
+  check_widths();
+  return current_model();
+}
+
+double PairGauss::single(int i, int j, int itype, int jtype, double rsq, double factor_coul,
+                         double factor_lj, double &fforce) {
+  const elec_pair_model current = current_model();
+  const elec_pair_value pair = elec_pair_single(&current, itype, jtype, rsq,
+                                                atom->q[i] * atom->q[j], factor_lj, factor_coul);
+  fforce = pair.force;
+  return pair.vdw + pair.coul;
 }
 
 } // namespace lammps_electrode

@@ -1,5 +1,5 @@
 // Restart and data files of the Gaussian pair styles.
-#include "pair_gauss.h"
+#include "lammps/pair/pair_gauss.h"
 
 #include "atom.h"
 #include "comm.h"

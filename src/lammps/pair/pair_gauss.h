@@ -2,21 +2,15 @@
 #ifndef ELECTRODE_PAIR_GAUSS_H
 #define ELECTRODE_PAIR_GAUSS_H
 
-#include "core/pair/pair.h"
-#include "host.h"
-#include "pair_data_section.h"
-#include "pair_topology.h"
+#include "lammps/pair/kernel_pair.h"
+#include "lammps/pair/pair_data_section.h"
 
-#include "pair.h"
-
-#include <memory>
 #include <string>
 #include <vector>
 
 namespace lammps_electrode {
 
-// Asks LAMMPS for no neighbor list: the core keeps its own.
-class PairGauss : public LAMMPS_NS::Pair {
+class PairGauss : public KernelPair {
 public:
   ~PairGauss() override;
 
@@ -29,14 +23,9 @@ public:
   void reinit() override;
   void add_tally_callback(LAMMPS_NS::Compute *compute) override;
 
-  void compute(int eflag, int vflag) override;
+  void compute(int eflag, int vflag) override { compute_for(*this, eflag, vflag); }
   double single(int i, int j, int itype, int jtype, double rsq, double factor_coul,
                 double factor_lj, double &fforce) override;
-  int pack_forward_comm(int n, int *atoms, double *buffer, int pbc_flag, int *pbc) override;
-  void unpack_forward_comm(int n, int first, double *buffer) override;
-  int pack_reverse_comm(int n, int first, double *buffer) override;
-  void unpack_reverse_comm(int n, int *atoms, double *buffer) override;
-  double memory_usage() override;
 
   void write_restart(FILE *file) override;
   void read_restart(FILE *file) override;
@@ -49,21 +38,11 @@ protected:
   PairGauss(LAMMPS *lmp, bool wolf);
 
 private:
-  // An array of LAMMPS that the core adds to, with `width` values per atom.
-  struct Output {
-    double *destination;
-    int width;
-    std::vector<double> staged; // with newton off, until the ghosts' shares are home
-  };
-
   void allocate();
-  double screening() const;
+  double screening() const override;
   void check_widths() const;
-  elec_pair_model model() const;
-  void update_plan(elec_pair_atoms atoms);
-  double *stage(Output &output, double *destination);
-  void collect_ghost_shares();
-  void check_locally(elec_status status);
+  elec_pair_model current_model() const;
+  elec_pair_model model() override;
   std::string eta_word(int type) const;
 
   const bool wolf;
@@ -77,13 +56,6 @@ private:
   std::vector<elec_pair_coeff> coeffs;
   std::vector<uint8_t> has_self;
   std::vector<double> covered_eta; // for others to read: zero for a type with no active pair
-
-  std::unique_ptr<elec_pair, Destroy<elec_pair_destroy>> plan;
-  PairTopology topology;
-  bool model_changed = true;
-  double plan_screening = 0;
-  bigint assigned_build = -1; // LAMMPS's count of neighbor builds when the plan got its atoms
-  Output outputs[3] = {{nullptr, 3, {}}, {nullptr, 1, {}}, {nullptr, 6, {}}};
 };
 
 class PairLongGauss : public PairGauss {

@@ -1,4 +1,4 @@
-#include "pair_topology.h"
+#include "lammps/pair/pair_topology.h"
 
 #include "atom.h"
 #include "comm.h"
@@ -101,7 +101,7 @@ PairTopology::without_excluded_types(std::vector<elec_pair_coeff> coeffs) const 
   const int types = atom->ntypes + 1;
   for (int k = 0; k < neighbor->nex_type; k++) {
     const int i = neighbor->ex1_type[k], j = neighbor->ex2_type[k];
-    coeffs[i * types + j].active = coeffs[j * types + i].active = false;
+    coeffs[i * types + j] = coeffs[j * types + i] = {};
   }
   return coeffs;
 }

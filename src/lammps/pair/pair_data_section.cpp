@@ -1,4 +1,4 @@
-#include "pair_data_section.h"
+#include "lammps/pair/pair_data_section.h"
 
 #include "comm.h"
 #include "error.h"

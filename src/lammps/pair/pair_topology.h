@@ -2,7 +2,7 @@
 #define ELECTRODE_PAIR_TOPOLOGY_H
 
 #include "core/pair/pair.h"
-#include "host.h"
+#include "lammps/host.h"
 
 #include <array>
 #include <vector>

@@ -1,0 +1,21 @@
+/* How the pair forces spend their share of the requested accuracy. */
+#ifndef ELEC_PAIR_BUDGET_H
+#define ELEC_PAIR_BUDGET_H
+
+#include "core/pair/model.h"
+
+ELEC_BEGIN_C
+
+/* The error that the force between two unit charges may have, in 1 / length^2. */
+double elec_pair_coulomb_error(const elec_pair_model *model, elec_pair_budget budget);
+
+/* Whether the rounding of single precision is within the budget. */
+bool elec_pair_allows_single(const elec_pair_model *model, elec_pair_budget budget);
+
+/* The distance within which a pair's force is so steep that an error of `rounding` in that distance
+   would exceed the budget. */
+double elec_pair_stiff_radius(const elec_pair_terms *terms, elec_pair_budget budget,
+                              double rounding);
+
+ELEC_END_C
+#endif

@@ -1,0 +1,1 @@
+#include "core/pair/listed.h"

@@ -1,0 +1,2 @@
+#define ELEC_SINGLE
+#include "core/pair/listed.h"

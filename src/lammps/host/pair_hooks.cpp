@@ -1,0 +1,105 @@
+#include "lammps/host/pair_hooks.h"
+
+#include <cstdint>
+#include <cstring>
+#include <dlfcn.h>
+#include <link.h>
+
+namespace lammps_electrode {
+
+namespace {
+
+using LAMMPS_NS::Pair;
+
+// An object points at the first function of its table. Before that come an offset and the type's
+// information. The first virtual function of every style is its destructor, which takes two slots.
+constexpr size_t HEADER_SLOTS = 2, DELETING_DESTRUCTOR = 1;
+
+void *const *table_of(const Pair &pair) {
+  void *const *table = nullptr;
+  std::memcpy(&table, static_cast<const void *>(&pair), sizeof table);
+  return table;
+}
+
+void set_table(Pair &pair, void *const *table) {
+  std::memcpy(static_cast<void *>(&pair), &table, sizeof table);
+}
+
+// A pointer to a virtual function starts with its offset in the table, plus one on some processors.
+template <typename Member> size_t slot_of(Member member) {
+  uintptr_t offset = 0;
+  std::memcpy(&offset, &member, sizeof offset);
+  return offset / sizeof(void *);
+}
+
+// The size of the object's own table with its header, or zero if the loader does not know it.
+size_t count_slots(const Pair &pair) {
+  void *const *start = table_of(pair) - HEADER_SLOTS;
+  Dl_info info{};
+  void *symbol = nullptr;
+  if (!dladdr1(start, &info, &symbol, RTLD_DL_SYMENT) || !symbol || info.dli_saddr != start) return 0;
+  return static_cast<const ElfW(Sym) *>(symbol)->st_size / sizeof(void *);
+}
+
+template <typename Result, typename... Arguments>
+Result call(void *const *table, Result (Pair::*member)(Arguments...), Pair &pair,
+            Arguments... arguments) {
+  return reinterpret_cast<Result (*)(Pair *, Arguments...)>(table[slot_of(member)])(&pair,
+                                                                                    arguments...);
+}
+
+} // namespace
+
+bool PairHooks::are_possible(const Pair &pair) {
+  return are_installed(pair) || count_slots(pair) > HEADER_SLOTS + slot_of(&Pair::memory_usage);
+}
+
+bool PairHooks::are_installed(const Pair &pair) {
+  return table_of(pair)[DELETING_DESTRUCTOR] == reinterpret_cast<void *>(&destroy);
+}
+
+void PairHooks::install(Pair &pair, std::unique_ptr<Listener> listener) {
+  const auto *hooks = new PairHooks(pair, std::move(listener));
+  set_table(pair, hooks->table.data() + 1 + HEADER_SLOTS);
+}
+
+PairHooks::PairHooks(Pair &pair, std::unique_ptr<Listener> listener)
+    : pair(pair), listener(std::move(listener)), original(table_of(pair)), table{this} {
+  table.insert(table.end(), original - HEADER_SLOTS, original - HEADER_SLOTS + count_slots(pair));
+  const auto divert = [this](size_t slot, auto *function) {
+    table[1 + HEADER_SLOTS + slot] = reinterpret_cast<void *>(function);
+  };
+  divert(DELETING_DESTRUCTOR, &destroy);
+  divert(slot_of(&Pair::init_style), +[](Pair *self) { of(self).listener->on_init_style(of(self)); });
+  divert(slot_of(&Pair::reinit), +[](Pair *self) { of(self).listener->on_reinit(of(self)); });
+  divert(slot_of(&Pair::compute), +[](Pair *self, int eflag, int vflag) {
+    of(self).listener->on_compute(of(self), eflag, vflag);
+  });
+  divert(slot_of(&Pair::memory_usage), +[](Pair *self) {
+    return call(of(self).original, &Pair::memory_usage, *self) + of(self).listener->extra_memory();
+  });
+}
+
+PairHooks &PairHooks::of(Pair *pair) {
+  return *static_cast<PairHooks *>(*(table_of(*pair) - HEADER_SLOTS - 1));
+}
+
+void PairHooks::destroy(Pair *pair) {
+  const std::unique_ptr<PairHooks> hooks(&of(pair));
+  set_table(*pair, hooks->original);
+  reinterpret_cast<void (*)(Pair *)>(hooks->original[DELETING_DESTRUCTOR])(pair);
+}
+
+void PairHooks::init_style() const {
+  call(original, &Pair::init_style, pair);
+}
+
+void PairHooks::reinit() const {
+  call(original, &Pair::reinit, pair);
+}
+
+void PairHooks::compute(int eflag, int vflag) const {
+  call(original, &Pair::compute, pair, eflag, vflag);
+}
+
+} // namespace lammps_electrode
