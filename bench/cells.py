@@ -22,6 +22,9 @@ class Case:
 
     steps: int = 100
 
+    def model(self, data: Path) -> str:
+        return model(self, data)
+
 
 def _system(case: Case, data: Path) -> str:
     graphene = case.cell == "graph-il"
@@ -81,14 +84,4 @@ def model(case: Case, data: Path) -> str:
         variable q atom q
         compute top top reduce sum v_q
         thermo_style custom step c_top
-    """
-
-
-def script(case: Case, data: Path) -> str:
-    """Return the input. It touches the file `ready` at the end of `run 0`."""
-    return f"""{model(case, data)}
-        run 0 post no
-        print ready file ready screen no
-        print "first charge $(c_top)"
-        run {case.steps} pre no
     """

@@ -11,14 +11,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-
-from cells import Case, script
+from typing import Protocol
 
 import lammps_electrode
 
 PREFIX = Path(sys.prefix)
 BARE_LMP = Path(str(metadata.distribution("lammps").locate_file("lammps/lmp")))
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+class Script(Protocol):
+    @property
+    def steps(self) -> int: ...
+
+    def model(self, data: Path) -> str:
+        """Return the input up to its first run."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,11 @@ class Timing:
     def step(self) -> float:
         return 1000 * self.number("Loop time of") / self.steps
 
+    @property
+    def step_of_turns(self) -> float:
+        """The whole step of a run that waited for its turns, which LAMMPS books as output."""
+        return self.step - self.section("Output")
+
 
 @dataclass(frozen=True)
 class Measurement(Timing):
@@ -54,7 +66,7 @@ class Measurement(Timing):
 class Run:
     """A case, and how LAMMPS is started for it."""
 
-    case: Case
+    case: Script
     ours: bool = True
     ranks: int = 1
     threads: int = 1
@@ -95,7 +107,12 @@ def measure(run: Run, data: Path) -> Measurement:
     """Do `run` once, by itself."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "in.bench").write_text(script(run.case, data))
+        (folder / "in.bench").write_text(f"""{run.case.model(data)}
+            run 0 post no
+            print ready file ready screen no
+            print "first charge $(charge(top))"
+            run {run.case.steps} pre no
+        """)
         with (folder / "out").open("w") as out:
             start = time.time()
             process = subprocess.Popen(

@@ -13,7 +13,6 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
-from cells import model
 from measure import Run, Timing
 
 
@@ -23,7 +22,7 @@ class _Player:
     def __init__(self, run: Run, data: Path, stride: int, stack: ExitStack) -> None:
         self.run = run
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        (self.folder / "in.bench").write_text(f"""{model(run.case, data)}
+        (self.folder / "in.bench").write_text(f"""{run.case.model(data)}
             group one id 1
             dump done one atom {stride} /dev/stdout
             dump wait one atom {stride} gate.*

@@ -1,10 +1,12 @@
 #include "capacitor.h"
 
 #include "atom.h"
+#include "error.h"
 #include "force.h"
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace lammps_electrode {
 
@@ -29,7 +31,7 @@ Capacitor::Capacitor(LAMMPS *lmp, const SolverParts &parts, FiniteField *field)
       zero_volt_charges(size), capacitance(size * size), elastance(size * size), lmp(lmp),
       parts(parts), field(field), solver(ChargeSolver::make(lmp, parts)), responses(size) {}
 
-void Capacitor::follow(const Changes &changes) {
+void Capacitor::follow(const Changes &changes, bool potentials_given) {
   const Stopwatch::Lap lap(parts.watch, Stopwatch::SOLVE);
   const ElectrodeAtoms &atoms = parts.atoms;
   const double charge = lmp->force->qelectron;
@@ -46,15 +48,30 @@ void Capacitor::follow(const Changes &changes) {
   const bool stale = solver->follow(changes, MINOR_WEIGHT * total) || changes.setup || outgrown;
   if (stale) responses_serve = volts;
   if (stale && field) field->follow(changes.setup);
-  if (stale) find_responses(MINOR_WEIGHT * volts);
+  if (stale) response_weight = MINOR_WEIGHT * volts;
 
   phi.resize(work.size());
-  at_zero_volts.resize(work.size());
   parts.vector->electrolyte_potential(phi.data());
+  from_electrolyte.resize(work.size());
   for (int slot = 0; slot < atoms.count(); slot++)
-    work[slot] = -phi[slot] - atoms.electronegativity[slot];
-  solver->solve(size, work.data(), MAJOR_WEIGHT, at_zero_volts.data());
-  zero_volt_charges = atoms.totals(at_zero_volts.data());
+    from_electrolyte[slot] = -phi[slot] - atoms.electronegativity[slot];
+  is_complete = false;
+  if (!potentials_given || !solver->iterates() || changes.setup || !changes.matrix()) complete();
+}
+
+void Capacitor::complete() {
+  if (std::exchange(is_complete, true)) return;
+  const Stopwatch::Lap lap(parts.watch, Stopwatch::SOLVE);
+  if (response_weight > 0) find_responses(std::exchange(response_weight, 0));
+  at_zero_volts.resize(work.size());
+  solver->solve(size, from_electrolyte.data(), MAJOR_WEIGHT, at_zero_volts.data());
+  zero_volt_charges = parts.atoms.totals(at_zero_volts.data());
+}
+
+// Per volt on electrode `e`.
+double Capacitor::drive(int e, int slot) const {
+  return parts.model.volt() *
+         ((parts.atoms.electrode[slot] == e) + (field ? field->drive(e, slot) : 0));
 }
 
 void Capacitor::find_responses(double weight) {
@@ -67,9 +84,7 @@ void Capacitor::find_responses(double weight) {
       for (int other = 0; other < e; other++)
         elec_add_scaled(atoms.count(), -1, responses[other].data(), responses[e].data());
     } else {
-      for (int slot = 0; slot < atoms.count(); slot++)
-        work[slot] = parts.model.volt() *
-                     ((atoms.electrode[slot] == e) + (field ? field->drive(e, slot) : 0));
+      for (int slot = 0; slot < atoms.count(); slot++) work[slot] = drive(e, slot);
       solver->solve(e, work.data(), weight, responses[e].data());
     }
     const std::vector<double> column = atoms.totals(responses[e].data());
@@ -106,10 +121,24 @@ double Capacitor::pair_capacitance() const {
 
 void Capacitor::apply(const std::vector<double> &volts) {
   potentials = volts;
-  charges = charges_at(volts);
-  work = at_zero_volts;
-  for (int e = 0; e < size; e++)
-    elec_add_scaled(parts.atoms.count(), volts[e], responses[e].data(), work.data());
+  if (is_complete) {
+    charges = charges_at(volts);
+    work = at_zero_volts;
+    for (int e = 0; e < size; e++)
+      elec_add_scaled(parts.atoms.count(), volts[e], responses[e].data(), work.data());
+  } else {
+    const Stopwatch::Lap lap(parts.watch, Stopwatch::SOLVE);
+    std::vector<double> combined = from_electrolyte;
+    for (int e = 0; e < size; e++)
+      for (int slot = 0; slot < parts.atoms.count(); slot++)
+        combined[slot] += volts[e] * drive(e, slot);
+    solver->solve(size + 1, combined.data(), MAJOR_WEIGHT, work.data());
+    charges = parts.atoms.totals(work.data());
+  }
+  if (!std::isfinite(sum(charges)))
+    lmp->error->all(FLERR,
+                    "The electrode charges are not finite: the simulation is unstable. Check "
+                    "the timestep and look for overlapping atoms");
   parts.atoms.scatter(work.data(), lmp->atom->q);
   if (field) field->set_potentials(volts);
 }

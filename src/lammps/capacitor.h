@@ -13,8 +13,12 @@ public:
   // `field` is null without ffield.
   Capacitor(LAMMPS *lmp, const SolverParts &parts, FiniteField *field);
 
-  // Finds the zero-volt charges, and the responses if they have changed. Collective.
-  void follow(const Changes &changes);
+  // Finds the zero-volt charges, and the responses if they have changed. While electrodes move,
+  // that is a solve each; with `potentials_given` it then waits until somebody asks. Collective.
+  void follow(const Changes &changes, bool potentials_given);
+
+  // Makes up for what follow() has put off. All below but apply() and `charges` needs that.
+  void complete();
 
   // Gives the atoms, ghosts included, the charges for these potentials. Collective.
   void apply(const std::vector<double> &volts);
@@ -39,6 +43,7 @@ public:
 
 private:
   void find_responses(double weight);
+  double drive(int e, int slot) const;
 
   LAMMPS *lmp;
   SolverParts parts;
@@ -46,7 +51,9 @@ private:
   std::unique_ptr<ChargeSolver> solver;
   std::vector<std::vector<double>> responses; // by electrode and slot, per volt
   double responses_serve = 0; // the sum of the potentials up to which they are exact enough
-  std::vector<double> at_zero_volts, work;
+  double response_weight = 0; // above zero while they are outdated
+  bool is_complete = true;
+  std::vector<double> from_electrolyte, at_zero_volts, work;
 };
 
 } // namespace lammps_electrode

@@ -61,6 +61,7 @@ void ChargeSites::init() {
 void ChargeSites::find_hydrogens() {
   const int count = atom->nlocal + atom->nghost;
   hydrogens.assign(count, {-1, -1});
+  oxygens.clear();
   std::string problem;
   for (int i = 0; i < count; i++) {
     if (atom->type[i] != oxygen_type) continue;
@@ -73,12 +74,14 @@ void ChargeSites::find_hydrogens() {
         whole = std::fabs(atom->x[h][d] - atom->x[i][d]) < 2.5 * bond_length;
     }
     // A ghost that lacks its hydrogens is at the rim, beyond the cutoff of any local atom.
-    if (whole)
+    if (whole) {
       hydrogens[i] = found;
-    else if (i < atom->nlocal)
+      oxygens.push_back(i);
+    } else if (i < atom->nlocal) {
       problem = fmt::format("TIP4P oxygen {} lacks its hydrogens. They must have the next two atom "
                             "IDs and the hydrogen type, and be next to it",
                             atom->tag[i]);
+    }
   }
   refuse_if_any(lmp, problem);
 }
@@ -93,10 +96,12 @@ const double *ChargeSites::locate() {
     find_hydrogens();
   found_for = lists;
   sites.assign(x, x + 3 * count);
-  for (size_t i = 0; i < count; i++)
-    for (const int h : hydrogens[i])
-      for (int d = 0; h >= 0 && d < 3; d++)
-        sites[3 * i + d] += hydrogen_share * (atom->x[h][d] - atom->x[i][d]);
+  for (const size_t i : oxygens) {
+    const double *first = x + 3 * size_t(hydrogens[i][0]),
+                 *second = x + 3 * size_t(hydrogens[i][1]);
+    for (int d = 0; d < 3; d++)
+      sites[3 * i + d] += hydrogen_share * (first[d] + second[d] - 2 * x[3 * i + d]);
+  }
   return sites.data();
 }
 
@@ -150,12 +155,12 @@ void ChargeSites::add_totals(elec_subset targets, const elec_field &field, Total
 }
 
 void ChargeSites::share_out(const double *at_sites, size_t width, double *at_atoms) const {
-  for (size_t i = 0; i < hydrogens.size(); i++) {
-    const std::array<int, 2> &pair = hydrogens[i];
+  for (size_t k = 0; k < width * hydrogens.size(); k++) at_atoms[k] += at_sites[k];
+  for (const size_t i : oxygens) {
     for (size_t k = 0; k < width; k++) {
-      const double value = at_sites[width * i + k], share = pair[0] < 0 ? 0 : hydrogen_share * value;
-      at_atoms[width * i + k] += value - 2 * share;
-      for (int n = 0; n < 2 && pair[0] >= 0; n++) at_atoms[width * pair[n] + k] += share;
+      const double share = hydrogen_share * at_sites[width * i + k];
+      at_atoms[width * i + k] -= 2 * share;
+      for (const size_t h : hydrogens[i]) at_atoms[width * h + k] += share;
     }
   }
 }

@@ -70,6 +70,7 @@ private:
   double hydrogen_share = 0; // of each hydrogen in the site
   double bond_length = 0;
   std::vector<std::array<int, 2>> hydrogens; // by atom; -1 for others than oxygen
+  std::vector<int> oxygens;                  // those that have their hydrogens
   std::pair<bigint, bigint> found_for;
   std::vector<double> sites;
 };

@@ -5,12 +5,20 @@
 #include "core/solve/cg.h"
 
 #include "force.h"
+#include "update.h"
 
 #include <algorithm>
 
 namespace lammps_electrode {
 
 namespace {
+
+// Without algo, the root-mean-square residual in e / angstrom over the relative kspace accuracy. It
+// adds about a tenth of that accuracy to the forces next to an electrode. A line search needs less.
+constexpr double RESIDUAL_SHARE = 0.3;
+
+// With more electrode atoms, reading the inverse takes longer than an iteration or two.
+constexpr int LARGEST_PAYING_INVERSE = 5000;
 
 class InverseSolver : public ChargeSolver {
 public:
@@ -42,14 +50,17 @@ public:
 
   bool follow(const Changes &changes, double total_charge) override {
     advance = changes.new_step;
+    if (!matrix) parts.vector->prepare_products();
+    if (changes.slots || changes.setup || !cg) choose_tolerance();
     const bool changed = matrix ? matrix->follow(changes) || changes.slots : changes.matrix();
-    if (changes.slots || !cg) {
-      const int channels = static_cast<int>(parts.options.groups.size()) + 1;
+    const bool first = !cg;
+    if (changes.slots || first) {
+      const int channels = static_cast<int>(parts.options.groups.size()) + 2;
       cg.reset(allocated(lmp, elec_cg_create(&parts.model.context, parts.atoms.count(), channels,
                                              parts.options.predictor)));
       preconditioner.reset();
     }
-    if (!changed && !changes.setup) return false;
+    if (!changed && !changes.setup && !first) return false;
     if (!preconditioner || (changes.relisted && preconditioner_is_stale(changes))) precondition();
 
     elec_cg_set_system(cg.get(), {multiply, this, preconditioner.get()});
@@ -62,6 +73,7 @@ public:
     note(elec_cg_solve(cg.get(), channel, potential, goal(weight), charges));
   }
 
+  bool iterates() const override { return true; }
   double bytes() const override { return matrix ? matrix->bytes() : 0; }
 
 private:
@@ -75,7 +87,15 @@ private:
 
   elec_cg_goal goal(double weight) const {
     const double unit = lmp->force->qelectron / weight;
-    return {parts.options.tolerance * unit * unit, advance};
+    return {tolerance * unit * unit, advance};
+  }
+
+  void choose_tolerance() {
+    tolerance = parts.options.tolerance;
+    if (parts.options.algorithm != FixOptions::Algorithm::AUTOMATIC) return;
+    const double share = lmp->update->whichflag == 2 ? RESIDUAL_SHARE / 100 : RESIDUAL_SHARE;
+    const double residual = share * parts.model.relative_accuracy / lmp->force->angstrom;
+    tolerance = parts.atoms.total_count() * residual * residual;
   }
 
   void note(elec_cg_outcome outcome) {
@@ -119,7 +139,55 @@ private:
   std::unique_ptr<elec_cg, Destroy<elec_cg_destroy>> cg;
   std::unique_ptr<elec_preconditioner, Destroy<elec_preconditioner_destroy>> preconditioner;
   std::vector<double> preconditioned_x;
+  double tolerance = 0;
   bool advance = false, warned_indefinite = false, warned_unconverged = false;
+};
+
+// The stored inverse while it fits and pays; conjugate gradients from the moment that it does not.
+class AutomaticSolver : public ChargeSolver {
+public:
+  AutomaticSolver(LAMMPS *lmp, const SolverParts &parts)
+      : lmp(lmp), parts(parts), inverse(std::make_unique<ElectrodeMatrix>(
+                                    lmp, parts.options, parts.model, parts.atoms, parts.watch)) {}
+
+  bool follow(const Changes &changes, double total_charge) override {
+    if (inverse) {
+      const std::string outdated = inverse->reason_to_rebuild(changes);
+      const std::string reason = reason_to_iterate(changes, outdated);
+      started = true;
+      if (reason.empty()) return inverse->follow(changes, outdated) || changes.slots;
+      announce(lmp, "solver", "conjugate gradients from now on. " + reason);
+      inverse.reset();
+      iterative = std::make_unique<ConjugateGradientSolver>(lmp, parts);
+    }
+    return iterative->follow(changes, total_charge);
+  }
+
+  void solve(int channel, const double *potential, double weight, double *charges) override {
+    if (inverse)
+      inverse->apply(potential, charges);
+    else
+      iterative->solve(channel, potential, weight, charges);
+  }
+
+  bool iterates() const override { return !inverse; }
+  double bytes() const override { return inverse ? inverse->bytes() : 0; }
+
+private:
+  std::string reason_to_iterate(const Changes &changes, const std::string &outdated) const {
+    if (started && (outdated.empty() || !changes.between_runs)) return outdated;
+    if (parts.options.writes_matrix()) return "";
+    const double size = parts.atoms.total_count();
+    if (size > LARGEST_PAYING_INVERSE)
+      return fmt::format("For {} electrode atoms they are faster than a stored matrix", size);
+    return inverse->fits(static_cast<int>(size)) ? "" : "A stored matrix does not fit in memory";
+  }
+
+  LAMMPS *lmp;
+  SolverParts parts;
+  std::unique_ptr<ElectrodeMatrix> inverse;
+  std::unique_ptr<ChargeSolver> iterative;
+  bool started = false;
 };
 
 // With one charge per electrode the problem is as small as their number, and is solved directly.
@@ -128,6 +196,7 @@ public:
   UniformSolver(LAMMPS *lmp, const SolverParts &parts) : lmp(lmp), parts(parts) {}
 
   bool follow(const Changes &changes, double /*total_charge*/) override {
+    parts.vector->prepare_products();
     if (!changes.matrix() && !changes.setup) return false;
     std::vector<double> charges(parts.atoms.count(), 1), potential(charges.size());
     sizes = parts.atoms.totals(charges.data());
@@ -173,6 +242,8 @@ private:
 
 std::unique_ptr<ChargeSolver> ChargeSolver::make(LAMMPS *lmp, const SolverParts &parts) {
   if (parts.options.uniform) return std::make_unique<UniformSolver>(lmp, parts);
+  if (parts.options.algorithm == FixOptions::Algorithm::AUTOMATIC)
+    return std::make_unique<AutomaticSolver>(lmp, parts);
   if (parts.options.algorithm == FixOptions::Algorithm::MAT_INV)
     return std::make_unique<InverseSolver>(lmp, parts);
   return std::make_unique<ConjugateGradientSolver>(lmp, parts);

@@ -22,16 +22,15 @@ public:
 
   static std::unique_ptr<ChargeSolver> make(LAMMPS *lmp, const SolverParts &parts);
 
-  // Whether the solver multiplies through ElectrodeVector.
-  static bool needs_products(const FixOptions &options) {
-    return options.uniform || options.algorithm == FixOptions::Algorithm::CG;
-  }
+  // Whether every solve costs products, so that it pays to combine right-hand sides.
+  virtual bool iterates() const { return false; }
 
   // Catches up, and returns whether earlier solutions no longer hold. `total_charge` bounds that of
   // the electrodes, in elementary charges. Collective.
   virtual bool follow(const Changes &changes, double total_charge) = 0;
 
-  // Vectors are by slot. Each electrode has a channel, and the next is the electrolyte's. The
+  // Vectors are by slot. Each electrode has a channel, the next is the electrolyte's, and the last
+  // is for all of them together. The
   // result will be multiplied by up to `weight`, so it must be that much more exact. Collective.
   virtual void solve(int channel, const double *potential, double weight, double *charges) = 0;
 

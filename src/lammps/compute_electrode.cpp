@@ -4,13 +4,16 @@
 #include "comm.h"
 #include "error.h"
 
+#include <utility>
+
 namespace lammps_electrode {
 
 void ComputeElectrode::init() {
   fix = FixElectrode::find(lmp);
   model.init(std::string("compute ") + style,
              fix ? fix->settings().pair_style : model.find_gaussian_style());
-  announce(lmp, style, model.context);
+  // rerun initialises computes for every frame.
+  if (!std::exchange(announced, true)) announce(lmp, style, model.context);
 }
 
 elec_atoms ComputeElectrode::current_charges() {

@@ -28,6 +28,7 @@ protected:
 
 private:
   std::vector<double> width2;
+  bool announced = false;
 };
 
 } // namespace lammps_electrode

@@ -1,5 +1,7 @@
 #include "coulomb_model.h"
 
+#include "lammps/pair/kernel_pair.h"
+
 #include "atom.h"
 #include "comm.h"
 #include "error.h"
@@ -72,7 +74,7 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
     relative_accuracy = kspace->relative_accuracy();
     screening = {kspace->g_ewald, kspace->coulomb_cutoff(), false, 0};
   }
-  screening.tolerance = std::clamp(relative_accuracy / 200, 1e-14, 1e-9);
+  screening.tolerance = std::clamp(relative_accuracy / 200, 1e-14, 1e-7);
 
   if (comm->mode != LAMMPS_NS::Comm::SINGLE)
     for (int type = 1; type <= atom->ntypes; type++)
@@ -108,12 +110,19 @@ std::vector<double> CoulombModel::signature() const {
   std::vector<double> numbers = kspace ? kspace->signature() : std::vector<double>();
   numbers.insert(numbers.end(), {screening.g, screening.cutoff});
   const elec_cell box = box_cell(lmp);
-  for (const auto &edge : box.edge) numbers.insert(numbers.end(), edge, edge + 3);
+  for (int a = 0; a < 3; a++)
+    if (kspace || box.periodic[a]) numbers.insert(numbers.end(), box.edge[a], box.edge[a] + 3);
   return numbers;
 }
 
 double CoulombModel::width2_of_type(int type) const {
   return eta_of_type && eta_of_type[type] > 0 ? 1 / (eta_of_type[type] * eta_of_type[type]) : 0;
+}
+
+// A displacement changes the potential of a neighbour at a few angstroms by a tenth per angstrom.
+double CoulombModel::allowed_rounding() const {
+  if (!kspace || pair_budget(lmp, *force->pair).force_error == 0) return 0;
+  return relative_accuracy * force->angstrom;
 }
 
 double CoulombModel::volt() const {

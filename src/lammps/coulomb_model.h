@@ -28,6 +28,9 @@ public:
   // 1 / eta^2 from the Gaussian pair style; zero for a point charge, or without such a style.
   double width2_of_type(int type) const;
 
+  // How far single precision may move an atom in the short-range potential. Zero forbids it.
+  double allowed_rounding() const;
+
   // The internal potential, in charge / length, of one volt (or what the unit style has for it).
   double volt() const;
 

@@ -211,6 +211,12 @@ std::vector<double> ElectrodeAtoms::totals(const double *by_slot) const {
   return sums;
 }
 
+double ElectrodeAtoms::total_count() const {
+  double total = count();
+  elec_sum(&model.context, &total, 1);
+  return total;
+}
+
 std::vector<elec_electrode_atom> ElectrodeAtoms::describe() {
   std::vector<double> atom_hardness(addresses.size());
   scatter(hardness.data(), atom_hardness.data());

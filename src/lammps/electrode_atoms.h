@@ -51,6 +51,9 @@ public:
   // Each electrode's sum of a vector by slot. Collective.
   std::vector<double> totals(const double *by_slot) const;
 
+  // The electrode atoms of all ranks. Collective.
+  double total_count() const;
+
   // Local, then ghost electrode atoms. Collective.
   std::vector<elec_electrode_atom> describe();
 

@@ -1,7 +1,8 @@
 #include "electrode_kspace.h"
 
+#include "core/pair/budget.h"
+#include "lammps/pair/coulomb_range.h"
 #include "lammps/pair/stand_in.h"
-#include "lammps/pair/takeover.h"
 #include "team.h"
 
 #include "atom.h"
@@ -23,7 +24,7 @@ namespace {
 
 // Shares of the requested error, which add in squares. The real-space error is the cheaper to
 // lower.
-constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85, PAIR_KERNEL_SHARE = 0.15;
+constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85, PAIR_KERNEL_SHARE = 0.2;
 
 // A box that has changed by this much in any direction gets a new mesh or set of waves.
 constexpr double REPLAN_STRAIN = 0.05;
@@ -74,6 +75,14 @@ int ElectrodeKSpace::modify_param(int narg, char **arg) {
 
 elec_pair_budget ElectrodeKSpace::pair_budget() const {
   return {PAIR_KERNEL_SHARE * accuracy, load};
+}
+
+bool ElectrodeKSpace::allows_single() const {
+  elec_pair_model model{};
+  model.screening = g_ewald;
+  model.cut_coul = range;
+  model.coulomb = force->qqrd2e;
+  return elec_pair_allows_single(&model, pair_budget());
 }
 
 bool ElectrodeKSpace::takes_over(const LAMMPS_NS::Pair *pair) const {
@@ -137,10 +146,27 @@ double ElectrodeKSpace::allowed_error() const {
   return accuracy / force->qqrd2e;
 }
 
+void ElectrodeKSpace::choose_split(const Takeover &choice) {
+  const auto g_for = [this](double end) {
+    return elec_choose_g(load, end, REAL_SHARE * allowed_error());
+  };
+  const auto cost_for = [&](double end) {
+    return cost(boundary->green(box, g_for(end)), LONG_RANGE_SHARE * allowed_error());
+  };
+  const double previous = std::exchange(range, cutoff);
+  set_g(gewaldflag ? g_ewald : g_for(cutoff));
+  if (!takeover || gewaldflag || gridflag || !cost_for(cutoff)) return;
+  range = choose_coulomb_range(lmp, choice, cutoff, previous, allows_single(),
+                               [&](double end) { return cost_for(end).value_or(INFINITY); });
+  set_g(g_for(range));
+}
+
 void ElectrodeKSpace::init() {
   context = make_context(lmp);
   announce(lmp, style, context);
   check_host();
+  // The transforms leave out planes and waves, so a rate for the whole mesh would mislead.
+  warn_unused(std::exchange(fftbench, 0), "fftbench");
   boundary = BoundaryCorrection::make(lmp, *this, relative_accuracy());
   sites.init();
   planned_box = box = box_cell(lmp);
@@ -153,7 +179,7 @@ void ElectrodeKSpace::init() {
     StandIn::attach(lmp, stock);
     taken_over.push_back(stock.pair);
   }
-  set_g(gewaldflag ? g_ewald : elec_choose_g(load, cutoff, REAL_SHARE * allowed_error()));
+  choose_split(choice);
   has_kept = false;
   prepared.reset();
   plan(LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
@@ -169,12 +195,12 @@ void ElectrodeKSpace::set_g(double g) {
 void ElectrodeKSpace::report() const {
   if (comm->me != 0) return;
   const double estimate =
-      force->qqrd2e * std::hypot(elec_real_error(load, g_ewald, cutoff), estimated_error());
+      force->qqrd2e * std::hypot(elec_real_error(load, g_ewald, range), estimated_error());
   utils::logmesg(lmp,
-                 "  G vector (1/distance) = {:.15g}\n{}"
+                 "  G vector (1/distance) = {:.15g}\n  real-space range = {:.8g}\n{}"
                  "  estimated absolute RMS force accuracy = {:.8g}\n"
                  "  estimated relative force accuracy = {:.8g}\n",
-                 g_ewald, describe(), estimate, estimate / two_charge_force);
+                 g_ewald, range, describe(), estimate, estimate / two_charge_force);
   if (estimate > 10 * accuracy)
     error->warning(FLERR,
                    "With these kspace_modify settings the force error is about {:.1e}, not the "

@@ -16,6 +16,8 @@
 
 namespace lammps_electrode {
 
+struct Takeover;
+
 // A fix that will change charges. g_ewald is fixed before it first does, so it is asked beforehand.
 class ChargeForecast {
 public:
@@ -68,8 +70,10 @@ public:
   const elec_green &green_function() const { return green; }
   elec_dipole_term dipole_term() const { return boundary->dipole_term(); }
   double coulomb_cutoff() const { return cutoff; }
+  double coulomb_range() const { return range; } // where the sum of point charges may end
   double relative_accuracy() const { return accuracy / two_charge_force; }
   elec_pair_budget pair_budget() const;
+  bool allows_single() const; // of a style that spends that budget
   bool takes_over(const LAMMPS_NS::Pair *style) const;
   double seconds_in_compute() const { return seconds; }
 
@@ -77,6 +81,10 @@ protected:
   // Chooses the method's parameters for `green`, so that its force error is `allowed`, and makes
   // the plan. With `may_change_g` it may call set_g.
   virtual void plan(double allowed, bool may_change_g) = 0;
+  // Nanoseconds of a step for another g, if a shorter range may pay for this method.
+  virtual std::optional<double> cost(const elec_green & /*trial*/, double /*allowed*/) const {
+    return {};
+  }
   virtual void update_green() = 0;
   virtual void set_sources(elec_charges sources, elec_source_role role) = 0;
   virtual void add_field(elec_points targets, const elec_field &field) = 0;
@@ -93,7 +101,7 @@ protected:
   elec_cell box{};
   elec_green green{};
   elec_load load{};
-  double cutoff = 0;
+  double cutoff = 0, range = 0;
 
 private:
   // Local atoms in the form that the core takes.
@@ -109,6 +117,7 @@ private:
 
   void check_host();
   void measure_load();
+  void choose_split(const Takeover &choice);
   void report() const;
   void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
                      double *potential);

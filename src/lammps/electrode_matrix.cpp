@@ -27,6 +27,7 @@ bool same_but_for_rounding(const std::vector<double> &a, const std::vector<doubl
 } // namespace
 
 std::string ElectrodeMatrix::reason_to_rebuild(const Changes &changes) {
+  if (!complete) return "";
   if (changes.slots && !roster.match(atoms)) return "Electrode atoms were added or lost";
   if (changes.interaction && !same_but_for_rounding(signature, model.signature()))
     return "The box changed";
@@ -40,22 +41,24 @@ std::string ElectrodeMatrix::reason_to_rebuild(const Changes &changes) {
   MPI_Allreduce(MPI_IN_PLACE, &move, 1, MPI_DOUBLE, MPI_MAX, world);
   if (move <= (changes.setup ? 0 : options.drift) + ROUNDING_DISTANCE * force->angstrom) return "";
   return fmt::format(
-      "An electrode atom moved by {:.3g}, more than the drift of {:.3g} that is allowed,", move,
+      "An electrode atom moved by {:.3g} (more than the drift of {:.3g} that is allowed)", move,
       options.drift);
 }
 
-bool ElectrodeMatrix::follow(const Changes &changes) {
+bool ElectrodeMatrix::follow(const Changes &changes, const std::string &reason) {
   if (complete) {
     matrix->context = model.context;
-    const std::string reason = reason_to_rebuild(changes);
     if (reason.empty()) return false;
     complete = false;
     if (!changes.setup && !changes.between_runs)
       error->all(
           FLERR,
           "{} under a stored electrode matrix. Keep the electrodes and the box fixed, or use "
-          "algo cg. To accept small motions of the atoms, use fix_modify drift",
-          reason);
+          "algo cg, or leave out algo and the matrix file{}",
+          reason,
+          changes.positions && !changes.interaction
+              ? ". To accept small motions of the atoms, use fix_modify drift"
+              : "");
   }
   rebuild();
   return true;
@@ -78,18 +81,22 @@ void ElectrodeMatrix::rebuild() {
     else
       read(options.read_mat, false);
     write(options.write_mat);
-    if (options.algorithm == FixOptions::Algorithm::MAT_INV) invert();
+    if (options.algorithm != FixOptions::Algorithm::MAT_CG) invert();
   }
   write(options.write_inv);
-  if (options.algorithm == FixOptions::Algorithm::MAT_INV)
+  if (options.algorithm != FixOptions::Algorithm::MAT_CG)
     check(lmp, elec_matrix_compact(matrix.get(), std::min(1e5 * model.relative_accuracy, 1e-2)));
   complete = true;
 }
 
+bool ElectrodeMatrix::fits(int size) const {
+  const double workspace = 4.0 * ELEC_BLOCK_ROWS * size * sizeof(double);
+  return fits_in_memory(lmp, elec_matrix_bytes(&model.context, size) + workspace);
+}
+
 void ElectrodeMatrix::allocate() {
   const double size = roster.size();
-  const double workspace = 4 * ELEC_BLOCK_ROWS * size * sizeof(double);
-  if (!fits_in_memory(lmp, elec_matrix_bytes(&model.context, roster.size()) + workspace))
+  if (!fits(roster.size()))
     error->all(FLERR,
                "The matrix of {} electrode atoms needs {:.3g} GB and does not fit in memory. Use "
                "algo cg, which stores none, or more nodes",
@@ -142,10 +149,11 @@ void ElectrodeMatrix::read(const std::string &path, bool inverse) {
 // A rough probe finds an atom out of place, and a smooth one a wrong gap, box or boundary. A
 // constant added to A is let through: it depends on g_ewald and matters in a charged cell alone.
 void ElectrodeMatrix::verify(const std::string &path, bool inverse) {
-  ElectrodeVector exact(lmp, model, atoms, watch, true, false);
+  ElectrodeVector exact(lmp, model, atoms, watch, false, false);
   Changes first_use;
   first_use.setup = first_use.relisted = true;
   exact.follow(first_use);
+  exact.prepare_products();
   double mismatch = 0;
   for (const bool rough : {true, false}) {
     std::vector<double> whole(roster.size());

@@ -1,5 +1,5 @@
-// The stored matrix: A, or with algo mat_inv its inverse. Knows what it was built for, and rebuilds
-// or refuses when that changes.
+// The stored matrix: A or, unless algo is mat_cg, its inverse. Knows what it was built for, and
+// rebuilds or refuses when that changes.
 #ifndef ELECTRODE_ELECTRODE_MATRIX_H
 #define ELECTRODE_ELECTRODE_MATRIX_H
 
@@ -18,8 +18,15 @@ public:
                   ElectrodeAtoms &atoms, Stopwatch &watch)
       : Pointers(lmp), options(options), model(model), atoms(atoms), watch(watch) {}
 
-  // Returns whether the matrix is new. Collective.
-  bool follow(const Changes &changes);
+  // Why the matrix no longer fits the electrodes, or nothing. Collective, like the next three.
+  std::string reason_to_rebuild(const Changes &changes);
+
+  // Returns whether the matrix is new. Within a run a `reason` is an error.
+  bool follow(const Changes &changes, const std::string &reason);
+  bool follow(const Changes &changes) { return follow(changes, reason_to_rebuild(changes)); }
+
+  // Whether there is memory for a matrix of `size` atoms.
+  bool fits(int size) const;
 
   // Vectors are by slot. Collective.
   void apply(const double *vector, double *product);
@@ -27,7 +34,6 @@ public:
   double bytes() const { return matrix ? elec_matrix_bytes(&matrix->context, matrix->size) : 0; }
 
 private:
-  std::string reason_to_rebuild(const Changes &changes);
   void rebuild();
   void allocate();
   void build();

@@ -6,19 +6,24 @@
 #include "electrode_atoms.h"
 #include "stopwatch.h"
 
+#include "compute.h"
+
 namespace lammps_electrode {
 
 class ElectrodeVector : protected Pointers {
 public:
-  // Without `products`, multiply() cannot be used and the lists are shorter. Without `gaussians`,
-  // the pair style supplies the Gaussian forces.
+  // Without `gaussians`, the pair style supplies the Gaussian forces. `rough_products` may be in
+  // single precision, as far as the kspace accuracy allows.
   ElectrodeVector(LAMMPS *lmp, const CoulombModel &model, ElectrodeAtoms &atoms, Stopwatch &watch,
-                  bool products, bool gaussians);
+                  bool gaussians, bool rough_products);
 
   // All collective. Vectors are by slot.
   void follow(const Changes &changes);
   void refuse_overlaps();
   void electrolyte_potential(double *phi);
+
+  // The first must follow follow(). The second then holds until the next, even if atoms move.
+  void prepare_products();
   void multiply(const double *charges, double *product);
 
   // Finds the forces for the next add_corrections() and the kspace style's next compute() now,
@@ -26,16 +31,23 @@ public:
   void prepare_forces(int eflag, int vflag);
 
   // Adds the Gaussian and hardness terms to the forces, and to the pair style's energy and virial.
-  void add_corrections(int eflag, int vflag);
+  void add_corrections(int eflag, int vflag, bool with_virial);
+
+  // Reports the same terms, pair by pair, to a tally compute.
+  void report_corrections(LAMMPS_NS::Compute &tally) const;
 
 private:
   using Near = std::unique_ptr<elec_near, Destroy<elec_near_destroy>>;
 
+  Near make_near(bool gaussian_only) const;
+  double skin() const;
+  void list_among_electrodes();
+  template <typename Visit> void each_gaussian_pair(const Near &near, Visit visit) const;
   elec_status list(const Near &near, const std::vector<int> &targets,
                    const std::vector<int> &sources, double skin);
   // Adds the sum over `near`, and what `long_range` adds to an array, which is timed as `stage`.
   template <typename LongRange>
-  void add_both_ranges(const Near &near, const double *q, Stopwatch::Stage stage,
+  void add_both_ranges(const Near &near, elec_atoms charges, Stopwatch::Stage stage,
                        LongRange long_range, double *potential);
   void start_corrections(int vflag);
   void sum_gaussians();
@@ -44,12 +56,12 @@ private:
   const CoulombModel &model;
   ElectrodeAtoms &atoms;
   Stopwatch &watch;
-  bool products, gaussians;
+  bool gaussians, rough_products, products = false;
   Near from_electrolyte, among_electrodes, onto_electrolyte;
   // Uncharged atoms are left out of the lists, and electrodes at rest need no skin.
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;
-  std::vector<double> trial_charges, long_range_part;
+  std::vector<double> product_x, trial_charges, long_range_part;
   FieldBuffer electrode_buffer, electrolyte_buffer;
   elec_field on_electrodes{}, on_electrolyte{};
   std::optional<int> prepared_vflag;

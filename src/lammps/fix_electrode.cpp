@@ -46,6 +46,9 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
   size_vector = size_array_rows = capacitor.size;
   size_array_cols = 2 * capacitor.size + 2;
   comm_forward = restart_global = 1;
+  // The Gaussian terms are part of the pair style's virial; these let fix_modify switch them off.
+  virial_global_flag = thermo_virial = 1;
+  std::fill_n(virial, 6, 0);
   atoms.find_groups();
 }
 
@@ -107,7 +110,8 @@ void FixElectrode::init() {
   if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0)
     error->all(FLERR, "{} does not work with min_style hftn. Use cg, sd or fire", options.name);
   model.init(options.name, options.pair_style);
-  announce(lmp, style, model.context);
+  // rerun initialises fixes for every frame.
+  if (!std::exchange(announced, true)) announce(lmp, style, model.context);
   if (const std::string other = model.find_gaussian_style();
       options.pair_style.empty() && !other.empty())
     error->all(FLERR,
@@ -126,9 +130,11 @@ void FixElectrode::init() {
   if (options.qtotal) options.qtotal->look_up(lmp);
   if (field) field->init();
   others.init();
+  tallies = modify->get_compute_by_style("/tally");
 
   interactions = std::make_unique<ElectrodeVector>(
-      lmp, model, atoms, watch, ChargeSolver::needs_products(options), options.pair_style.empty());
+      lmp, model, atoms, watch, options.pair_style.empty(),
+      options.algorithm == FixOptions::Algorithm::AUTOMATIC && !options.uniform);
   initialised_anew = true;
   watch.reset();
   steps_timed = 0;
@@ -166,7 +172,7 @@ void FixElectrode::evaluate(bool setup) {
     interactions->refuse_overlaps();
     check_widths();
   }
-  capacitor.follow(changes);
+  capacitor.follow(changes, holds_potentials() && !options.qtotal);
   if (changes.setup) write_phi();
   choose_charges(changes);
   others.note_charges();
@@ -198,15 +204,7 @@ void FixElectrode::choose_charges(const Changes &changes) {
     error->all(FLERR, "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on",
                options.name);
 
-  const std::vector<double> volts = choose_potentials(inputs, total, changes);
-  const std::vector<double> totals = capacitor.charges_at(volts);
-  if (!std::all_of(totals.begin(), totals.end(),
-                   [](double charge) { return std::isfinite(charge); }))
-    error->all(
-        FLERR,
-        "The electrode charges are not finite: the simulation is unstable. Check the timestep "
-        "and look for overlapping atoms");
-  capacitor.apply(volts);
+  capacitor.apply(choose_potentials(inputs, total, changes));
 }
 
 void FixElectrode::write_phi() {
@@ -224,11 +222,15 @@ void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
 
 void FixElectrode::pre_reverse(int eflag, int vflag) {
   others.check_charges();
-  interactions->add_corrections(eflag, vflag);
+  interactions->add_corrections(eflag, vflag, thermo_virial);
+  if (force->pair->compute_flag && force->pair->evflag)
+    for (LAMMPS_NS::Compute *tally : tallies) interactions->report_corrections(*tally);
 }
 
 void FixElectrode::post_run() {
+  capacitor.complete();
   between_runs = true;
+  announced = false;
   // The variables may read other things in the next run, which need not have a set-up.
   if (options.has_variables()) modify->addstep_compute(update->ntimestep + 1);
   if (steps_timed > 0) report_time(steps_timed);
@@ -237,7 +239,7 @@ void FixElectrode::post_run() {
 void FixElectrode::report_time(bigint steps) {
   const double now = model.kspace ? model.kspace->seconds_in_compute() : 0;
   watch.add(Stopwatch::KSPACE, now - std::exchange(kspace_seconds, now));
-  if (options.timer) watch.report(lmp, steps);
+  if (options.timer) watch.report(steps);
   watch.reset();
   steps_timed = 0;
 }
@@ -309,6 +311,7 @@ double FixElectrode::compute_scalar() {
 
 double FixElectrode::compute_array(int row, int column) {
   const int size = capacitor.size;
+  capacitor.complete();
   if (column == 0) return capacitor.zero_volt_charges[row];
   if (column <= size) return capacitor.capacitance[row * size + column - 1];
   return column <= 2 * size ? capacitor.elastance[row * size + column - 1 - size] : 0;

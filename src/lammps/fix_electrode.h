@@ -69,7 +69,7 @@ protected:
   FixOptions options;
   CoulombModel model;
   ElectrodeAtoms atoms;
-  Stopwatch watch;
+  Stopwatch watch{lmp};
   std::unique_ptr<ElectrodeVector> interactions;
   std::unique_ptr<FiniteField> field;
   Capacitor capacitor;
@@ -86,7 +86,8 @@ private:
   OtherCommands others{lmp, this};
   std::vector<double> signature, inputs;
   bool stepped = false, initialised_anew = false, between_runs = false;
-  bool warned_wide = false;
+  bool announced = false, warned_wide = false;
+  std::vector<LAMMPS_NS::Compute *> tallies;
   bigint steps_timed = 0, lists_seen = 0;
   double kspace_seconds = 0;
 };

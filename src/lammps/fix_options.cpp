@@ -221,6 +221,8 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
     words.refuse(fmt::format("ffield on needs exactly two electrodes, not {}. Use couple once",
                              groups.size()));
   check_files(words, *this);
+  if (algorithm == Algorithm::AUTOMATIC && !(read_mat.empty() && read_inv.empty()))
+    algorithm = Algorithm::MAT_INV;
 }
 
 bool FixOptions::has_variables() const {

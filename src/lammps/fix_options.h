@@ -29,7 +29,7 @@ private:
 };
 
 struct FixOptions {
-  enum class Algorithm { MAT_INV, MAT_CG, CG };
+  enum class Algorithm { AUTOMATIC, MAT_INV, MAT_CG, CG };
   struct Thermostat {
     double temperature, tau;
     int seed;
@@ -48,6 +48,7 @@ struct FixOptions {
   bool neutral() const { return symm || (ffield && !qtotal); }
 
   bool has_variables() const;
+  bool writes_matrix() const { return !write_mat.empty() || !write_inv.empty(); }
 
   std::string name; // "fix electrode/conp", for messages
   std::vector<std::string> groups;
@@ -61,7 +62,7 @@ struct FixOptions {
   std::string eta_property, pair_style;
   std::string hardness_property, electronegativity_property;
 
-  Algorithm algorithm = Algorithm::MAT_INV;
+  Algorithm algorithm = Algorithm::AUTOMATIC;
   double tolerance = 0;
   int predictor = 1;
   std::string write_mat, write_inv, write_vec, read_mat, read_inv;

@@ -1,26 +1,45 @@
 #include "pppm_electrode.h"
 
-#include "core/mesh/choose.h"
-
 #include "atom.h"
 #include "error.h"
 
+#include <cstring>
+
 namespace lammps_electrode {
+
+// kspace_modify amat writes true or false over this byte, which is never read as a bool.
+constexpr unsigned char ROUTE_NOT_GIVEN = 2;
 
 PPPMElectrode::PPPMElectrode(LAMMPS *lmp) : ElectrodeKSpace(lmp, "pppm/electrode") {
   pppmflag = 1;
+  std::memset(&conp_one_step, ROUTE_NOT_GIVEN, 1);
+}
+
+elec_mesh_shape PPPMElectrode::given_shape() const {
+  if (order_given() && (order < 2 || order > 7))
+    error->all(FLERR, "kspace_modify order must be from 2 to 7, not {}", order);
+  elec_mesh_shape given = {{0, 0, 0}, order_given() ? order : 0, differentiation_flag == 0, 0};
+  if (gridflag) given = {{nx_pppm, ny_pppm, nz_pppm}, given.order, given.spectral, 0};
+  return given;
+}
+
+elec_mesh_demand PPPMElectrode::demand(const elec_green &trial, double allowed) const {
+  return {load, allowed, static_cast<double>(atom->natoms), box.edge[2][2] / trial.cell.edge[2][2]};
+}
+
+// A step has four transforms, or six with i k. The factors allow for meshes that outgrow the cache.
+std::optional<double> PPPMElectrode::cost(const elec_green &trial, double allowed) const {
+  elec_mesh_shape best = given_shape();
+  const elec_mesh_demand needs = demand(trial, allowed);
+  if (elec_mesh_choose(&trial, &needs, &best) != ELEC_OK) return {};
+  return (best.spectral ? 8 : 5) * elec_mesh_cost(&trial, &needs, &best);
 }
 
 void PPPMElectrode::plan(double allowed, bool may_change_g) {
   warn_unused(kewaldflag, "kmax/ewald");
-  if (order_given() && (order < 2 || order > 7))
-    error->all(FLERR, "kspace_modify order must be from 2 to 7, not {}", order);
-  shape = {{0, 0, 0}, order_given() ? order : 0, differentiation_flag == 0, 0};
-  if (gridflag) shape = {{nx_pppm, ny_pppm, nz_pppm}, shape.order, shape.spectral, 0};
-
-  const elec_mesh_demand demand{load, allowed, static_cast<double>(atom->natoms),
-                                box.edge[2][2] / green.cell.edge[2][2]};
-  check(lmp, elec_mesh_choose(&green, &demand, &shape));
+  shape = given_shape();
+  const elec_mesh_demand needs = demand(green, allowed);
+  check(lmp, elec_mesh_choose(&green, &needs, &shape));
   if (gridflag && may_change_g && estimated_error() > allowed)
     set_g(elec_mesh_balance_g(green, &shape, load, cutoff));
   nx_pppm = shape.size[0];
@@ -46,7 +65,12 @@ void PPPMElectrode::add_field(elec_points targets, const elec_field &field) {
 }
 
 void PPPMElectrode::add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) {
-  check(lmp, elec_mesh_matrix(mesh.get(), atoms, !conp_one_step, matrix, progress));
+  unsigned char one_step = 0;
+  std::memcpy(&one_step, &conp_one_step, 1);
+  const elec_matrix_route given = one_step ? ELEC_ONE_STEP : ELEC_TWO_STEPS;
+  check(lmp, elec_mesh_matrix(mesh.get(), atoms,
+                              one_step == ROUTE_NOT_GIVEN ? ELEC_CHEAPER_ROUTE : given, matrix,
+                              progress));
 }
 
 std::vector<double> PPPMElectrode::parameters() const {

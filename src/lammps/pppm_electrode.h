@@ -4,7 +4,7 @@
 
 #include "electrode_kspace.h"
 
-#include "core/mesh/mesh.h"
+#include "core/mesh/choose.h"
 
 namespace lammps_electrode {
 
@@ -14,6 +14,7 @@ public:
 
 private:
   void plan(double allowed, bool may_change_g) override;
+  std::optional<double> cost(const elec_green &trial, double allowed) const override;
   void update_green() override;
   void set_sources(elec_charges sources, elec_source_role role) override;
   void add_field(elec_points targets, const elec_field &field) override;
@@ -21,6 +22,9 @@ private:
   std::vector<double> parameters() const override;
   double estimated_error() const override;
   std::string describe() const override;
+
+  elec_mesh_shape given_shape() const;
+  elec_mesh_demand demand(const elec_green &trial, double allowed) const;
 
   elec_mesh_shape shape{};
   std::unique_ptr<elec_mesh, Destroy<elec_mesh_destroy>> mesh;

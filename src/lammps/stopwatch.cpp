@@ -1,10 +1,17 @@
 #include "stopwatch.h"
 
 #include "comm.h"
+#include "timer.h"
 
 namespace lammps_electrode {
 
 Stopwatch::Stage Stopwatch::switch_to(Stage stage) {
+  // The fix's long-range work belongs under Kspace in LAMMPS's table, not under Modify.
+  const auto long_range = [](Stage s) {
+    return s == POTENTIAL_LONG || s == PRODUCT_LONG || s == KSPACE;
+  };
+  if (long_range(stage) != long_range(current))
+    lmp->timer->stamp(long_range(current) ? LAMMPS_NS::Timer::KSPACE : LAMMPS_NS::Timer::MODIFY);
   const double now = MPI_Wtime();
   seconds[current] += now - since;
   since = now;
@@ -12,7 +19,7 @@ Stopwatch::Stage Stopwatch::switch_to(Stage stage) {
   return stage;
 }
 
-void Stopwatch::report(LAMMPS *lmp, bigint steps) const {
+void Stopwatch::report(bigint steps) const {
   static const char *const names[STAGES] = {"bookkeeping",
                                             "pair lists",
                                             "matrix, long range",

@@ -30,6 +30,8 @@ public:
     STAGES
   };
 
+  explicit Stopwatch(LAMMPS *lmp) : lmp(lmp) {}
+
   // Charges the time of its life to a stage, less that of the laps within it.
   class Lap {
   public:
@@ -46,14 +48,15 @@ public:
   void add(Stage stage, double time) { seconds[stage] += time; }
 
   // Logs the slowest rank's times, per step if `steps` is above zero. Collective.
-  void report(LAMMPS *lmp, bigint steps) const;
-  void reset() { *this = Stopwatch(); }
+  void report(bigint steps) const;
+  void reset() { *this = Stopwatch(lmp); }
 
   bigint iterations = 0;
 
 private:
   Stage switch_to(Stage stage);
 
+  LAMMPS *lmp;
   std::array<double, STAGES + 1> seconds{}; // the last is the time outside the fix
   Stage current = STAGES;
   double since = 0;

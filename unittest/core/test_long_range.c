@@ -157,10 +157,10 @@ static void test_mesh(const elec_context *context, const problem *p, int order, 
   check_field(context, p, &r, 20 * error);
 
   /* Both routes give the very operator that the field applies. */
-  for (int two_step = 0; two_step < 2; two_step++) {
+  for (elec_matrix_route route = ELEC_CHEAPER_ROUTE; route <= ELEC_TWO_STEPS; route++) {
     elec_matrix *matrix = elec_matrix_create(context, ATOMS);
     double product[ATOMS];
-    REQUIRE_OK(elec_mesh_matrix(mesh, in.all, two_step, matrix, SILENT));
+    REQUIRE_OK(elec_mesh_matrix(mesh, in.all, route, matrix, SILENT));
     elec_matrix_mirror(matrix);
     REQUIRE_OK(elec_matrix_apply(matrix, p->system.q, product));
     for (int i = 0; i < in.targets.count; i++)

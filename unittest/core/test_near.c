@@ -3,6 +3,8 @@
 
 #include "core/near/near.h"
 
+#include <string.h>
+
 enum { COUNT = 700, TARGETS = 90 };
 static const double SKIN = 1;
 
@@ -53,6 +55,12 @@ static void add_sources(const elec_screening *screening, const cloud *c, int tar
   }
 }
 
+static void add_visited(void *visitor, const elec_gaussian_pair *pair) {
+  double energy = 0, push = 0, (*sums)[2] = visitor;
+  elec_gaussian_term(pair, &energy, &push);
+  sums[pair->i][0] += energy * sums[pair->j][1];
+}
+
 static void test_lists(const elec_context *context, elec_screening screening, double widest) {
   static cloud c;
   uint64_t seed = 5;
@@ -61,8 +69,6 @@ static void test_lists(const elec_context *context, elec_screening screening, do
   elec_near *near = elec_near_create(context, &screening, false);
   REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c.index},
                             (elec_subset){COUNT - 3, c.index}, SKIN));
-  int pair[2];
-  CHECK(!elec_near_find_overlap(near, atoms, pair));
   for (int i = 0; i < 3 * COUNT; i++) c.x[i] += (uniform(&seed) - 0.5) * SKIN / sqrt(3);
 
   double both[TARGETS] = {0}, potential[TARGETS] = {0}, gradient[3 * TARGETS] = {0},
@@ -80,6 +86,12 @@ static void test_lists(const elec_context *context, elec_screening screening, do
     for (int n = 0; n < 6; n++) CHECK_NEAR(stress[6 * t + n], sums[5 + n], 1e-9);
   }
 
+  static double visited[COUNT][2];
+  for (int i = 0; i < COUNT; i++) memcpy(visited[i], (double[2]){0, c.q[i]}, sizeof visited[i]);
+  elec_near_visit_gaussians(near, atoms, add_visited, visited);
+  for (int t = 0; t < TARGETS && !screening.shifted; t++)
+    if (c.width2[c.index[t]] > 0) CHECK_NEAR(visited[c.index[t]][0], potential[t], 1e-10);
+
   /* Frozen terms serve any charges, until the pairs are listed again. */
   for (int round = 0; round < 2; round++) {
     double frozen[TARGETS] = {0};
@@ -96,11 +108,22 @@ static void test_lists(const elec_context *context, elec_screening screening, do
     for (int i = 0; i < 3 * COUNT; i++) c.x[i] += uniform(&seed);
   }
 
-  for (int a = 0; a < 3; a++) c.x[3 * c.index[200] + a] = c.x[3 * c.index[0] + a];
-  REQUIRE_OK(
-      elec_near_list(near, atoms, (elec_subset){1, c.index}, (elec_subset){COUNT, c.index}, 0));
-  CHECK(elec_near_find_overlap(near, atoms, pair) && pair[0] == c.index[0] &&
-        pair[1] == c.index[200]);
+  /* Single precision is as good far from the origin. */
+  if (!screening.shifted) {
+    double rough[TARGETS] = {0}, largest = 0;
+    scatter(&c, &seed, widest);
+    for (int i = 0; i < 3 * COUNT; i++) c.x[i] += 1000;
+    elec_near_allow_rounding(near, 1e-5);
+    REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c.index},
+                              (elec_subset){COUNT - 3, c.index}, SKIN));
+    elec_near_potential(near, atoms, rough);
+    for (int t = 0; t < TARGETS; t++) {
+      double sums[11] = {0};
+      add_sources(&screening, &c, t, sums);
+      largest = fmax(largest, fabs(rough[t] - sums[0] - sums[1]));
+    }
+    CHECK(largest > 1e-9 && largest < 1e-5);
+  }
   elec_near_destroy(near);
 }
 

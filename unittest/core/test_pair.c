@@ -43,12 +43,17 @@ static elec_vdw vdw_of(int i, int j, scenario is) {
   const double epsilon = i == 1 || j == 1 ? 0 : 0.1 + 0.01 * (i + j);
   const double sigma = (1.5 + 0.001 * i * j) * is.length;
   if (!is.born) return elec_lennard_jones(epsilon, sigma, cut);
-  return (elec_vdw){0,     epsilon * pow(sigma, 8), epsilon * pow(sigma, 6), 3 * epsilon,
-                    sigma, (2 + 0.1 * (i + j)) / is.length, cut};
+  return (elec_vdw){0,
+                    epsilon * pow(sigma, 8),
+                    epsilon * pow(sigma, 6),
+                    3 * epsilon,
+                    sigma,
+                    (2 + 0.1 * (i + j)) / is.length,
+                    cut};
 }
 
-/* Type 1 has no Lennard-Jones term; every second type is a Gaussian, unless all are points. Then one
-   pair of types has a scaled Coulomb term instead. */
+/* Type 1 has no Lennard-Jones term; every second type is a Gaussian, unless all are points. Then
+   one pair of types has a scaled Coulomb term instead. */
 static void make_model(sample *s, scenario is) {
   for (int i = 1; i < is.types; i++) {
     s->eta[i] = i % 2 || is.points ? 0 : (2.2 - 0.07 * i) / is.length;
@@ -66,7 +71,8 @@ static void make_model(sample *s, scenario is) {
                                is.no_coulomb ? 0 : CUT * is.length,
                                14 * is.length,
                                is.wolf,
-                               is.own_cutoffs};
+                               is.own_cutoffs,
+                               0};
   /* The charges are uniform between -1 and 1. */
   s->budget = (elec_pair_budget){is.force_error / is.length,
                                  {ATOMS / pow(BOX * is.length, 3) / 9, 1.0 / 5}};
@@ -76,7 +82,8 @@ static void make_model(sample *s, scenario is) {
 static void make_atoms(sample *s, scenario is, uint64_t *seed) {
   for (int i = 0; i < ATOMS; i++) {
     const int site = i * 101 % ATOMS, cell[3] = {site % 8, site / 8 % 8, site / 64};
-    for (int d = 0; d < 3; d++) s->x[i][d] = ((cell[d] + 0.4 * uniform(seed)) * BOX / 8 + is.origin) * is.length;
+    for (int d = 0; d < 3; d++)
+      s->x[i][d] = ((cell[d] + 0.4 * uniform(seed)) * BOX / 8 + is.origin) * is.length;
     s->q[i] = i % 17 ? 2 * uniform(seed) - 1 : 0;
     s->type[i] = 1 + (int)(uniform(seed) * (is.types - 1));
     s->groups[i] = 1 | (i % 3 ? 0 : FIRST_GROUP) | (i % 5 ? 0 : SECOND_GROUP);
@@ -235,7 +242,9 @@ static void compare(elec_pair *plan, const sample *s, double length) {
     if (detail == 0) continue;
     CHECK_NEAR(got.total.vdw, want.total.vdw, 1e-10);
     CHECK_NEAR(got.total.coul, want.total.coul, 1e-9);
-    for (int k = 0; k < 6; k++) CHECK_NEAR(got.total.virial[k], want.total.virial[k], 1e-8 + s->budget.force_error * length * BOX * sqrt(ATOMS));
+    for (int k = 0; k < 6; k++)
+      CHECK_NEAR(got.total.virial[k], want.total.virial[k],
+                 1e-8 + s->budget.force_error * length * BOX * sqrt(ATOMS));
   }
 }
 
@@ -332,7 +341,8 @@ static void run_tests(const elec_context *context) {
       {0.35, 1, 6, .own_cutoffs = true, .born = true, .points = true},
       {0.35, 1, 5, .force_error = 1e-7},
       {0.35, 1, 5, .force_error = 2e-5, .origin = 3000},
-      {0.35, 1e-10, 19, .own_cutoffs = true, .exclusions = true, .points = true, .force_error = 1e-4},
+      {0.35, 1e-10, 19, .own_cutoffs = true, .exclusions = true, .points = true,
+       .force_error = 1e-4},
       {0.3, 1, 8, .born = true, .points = true, .force_error = 1e-3},
       {0.3, 1, 4, .own_cutoffs = true, .points = true, .force_error = 1e-3},
       {0.3, 1, 7, .own_cutoffs = true, .points = true, .no_coulomb = true, .force_error = 1e-4},

@@ -94,7 +94,7 @@ class Exact:
 
     @cached_property
     def pair_error(self):
-        if self.case.gauss_style:
+        if self.case.gauss_style or self.state.taken_over:
             return np.zeros_like(self.points)
         return erfc_error_of_lammps(self.lattice, self.x, self.state.g, self.case.cutoff)
 

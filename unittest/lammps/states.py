@@ -59,6 +59,12 @@ class State:
         return float(self.logged(r"G vector \(1/distance\) = (\S+)"))
 
     @property
+    def taken_over(self):
+        """Whether our kernels did the Coulomb term of a stock pair style in the last run."""
+        lines = re.findall(r"pair styles, (.*)", self.log)
+        return bool(lines and re.match(r"took over [^;]*/long", lines[-1]))
+
+    @property
     def builds(self):
         return self.log.count("Building the electrode matrix")
 

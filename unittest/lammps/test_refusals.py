@@ -9,6 +9,7 @@ from cases import ByAtom, capacitor
 SLAB = capacitor(accuracy=1e-4, mode=None)
 PERIODIC = capacitor("periodic", accuracy=1e-4, mode=None, cell={"middle": 2})
 CONP = "fix e bot electrode/conp -1 1.8 couple top 1"
+STORED = f"{CONP} algo mat_inv"
 THERMO = "fix e bot electrode/thermo -1 1.8 couple top 1"
 WIDTHS = dict.fromkeys((1, 2, 3, 4), 1.8)
 BY_PAIR = "fix e bot electrode/conp -1 pair lj/cut/coul/long/gauss couple top 1"
@@ -162,20 +163,21 @@ REFUSALS = {
     "respa": (f"{CONP}\nrun_style respa 2 2", "respa.*verlet"),
     "hftn": (f"{CONP}\nmin_style hftn\nminimize 0 0 2 2", "hftn. Use"),
     "drifting electrode": (
-        f"{CONP}\nfix m top move linear 0 0 0.006",
+        f"{STORED}\nfix m top move linear 0 0 0.006",
         "algo cg.*drift|drift.*algo cg",
     ),
     "drifting under mat_cg": (f"{CONP} algo mat_cg 1e-8\nfix m top move linear 0.006 0 0", "drift"),
     "beyond the permitted drift": (
-        f"{CONP}\nfix_modify e drift 0.1\nfix m top move linear 0 0 0.06",
+        f"{STORED}\nfix_modify e drift 0.1\nfix m top move linear 0 0 0.06",
         "drift",
     ),
-    "minimize moves the electrodes": (f"{CONP}\nminimize 0 0 5 20", "drift"),
-    "changing box": (f"{CONP}\nfix d all deform 1 x scale 1.02 remap none", "box.*algo cg"),
+    "minimize moves the electrodes": (f"{STORED}\nminimize 0 0 5 20", "drift"),
+    "changing box": (f"{STORED}\nfix d all deform 1 x scale 1.02 remap none", "box.*algo cg"),
     "electrode atom removed in a run": (
-        f"{CONP}\nregion all block INF INF INF INF INF INF\nfix v top evaporate 1 1 all 5",
+        f"{STORED}\nregion all block INF INF INF INF INF INF\nfix v top evaporate 1 1 all 5",
         "added or lost",
     ),
+    "takeover without a switch": ("kspace_modify takeover", "missing on or off"),
     "missing matrix file": (f"{CONP} read_mat absent", "absent"),
     "unwritable matrix file": (f"{CONP} write_mat no/folder", "no/folder"),
     "matrix file with cg": (f"{CONP} algo cg 1e-8 write_mat mat", "algo cg has no matrix"),
@@ -218,7 +220,7 @@ def test_a_matrix_that_would_not_fit(tmp_path):
         pair_coeff * *
         neighbor 0 bin
         kspace_style pppm/electrode 0.1
-        fix e all electrode/conp 0 1.8
+        fix e all electrode/conp 0 1.8 algo mat_inv
         run 0
     """
     assert_refused(tmp_path, script, r"\d [GT]i?B.*algo cg")
@@ -238,7 +240,7 @@ def test_a_system_that_has_no_coulomb_sum(tmp_path, settings, pattern):
         pair_style coul/long 4
         pair_coeff * *
         kspace_style ewald/electrode 1e-4
-        fix e all electrode/conp 0 1.8
+        fix e all electrode/conp 0 1.8 algo mat_inv
         run 0
     """
     assert_refused(tmp_path, script, pattern)

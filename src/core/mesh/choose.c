@@ -54,9 +54,8 @@ static double transform_cost(int size) {
   return size % 8 == 0 && (odd % 3 != 0 || (odd % 9 != 0 && size <= 120)) ? 4 : 7;
 }
 
-/* Nanoseconds for one transform with its spreading or sampling. */
-static double cost(const elec_green *green, const elec_mesh_demand *demand,
-                   const elec_mesh_shape *shape) {
+double elec_mesh_cost(const elec_green *green, const elec_mesh_demand *demand,
+                      const elec_mesh_shape *shape) {
   const int *size = shape->size;
   const double planes = fmin(size[2], demand->filled * size[2] + shape->order);
   const double area = green->cell.volume / elec_cell_length(&green->cell, 2);
@@ -121,7 +120,7 @@ elec_status elec_mesh_choose(const elec_green *green, const elec_mesh_demand *de
         trial.size[a] = sizes[a][rest % CANDIDATES].size;
         error2 += sizes[a][rest % CANDIDATES].error2;
       }
-      const double time = error2 <= allowed ? cost(green, demand, &trial) : INFINITY;
+      const double time = error2 <= allowed ? elec_mesh_cost(green, demand, &trial) : INFINITY;
       if (time >= least) continue;
       least = time;
       *shape = trial;

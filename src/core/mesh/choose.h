@@ -18,6 +18,10 @@ typedef struct {
 /* The root-mean-square force error of a mesh. */
 double elec_mesh_error(const elec_green *green, const elec_mesh_shape *shape, elec_load load);
 
+/* Nanoseconds for one transform with its spreading or sampling. */
+double elec_mesh_cost(const elec_green *green, const elec_mesh_demand *demand,
+                      const elec_mesh_shape *shape);
+
 /* Sets the wave cutoff of `shape`, and its size and order where they are zero. */
 elec_status elec_mesh_choose(const elec_green *green, const elec_mesh_demand *demand,
                              elec_mesh_shape *shape);

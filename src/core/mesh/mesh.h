@@ -31,10 +31,14 @@ void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green);
 elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_source_role role);
 elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field);
 
+/* One step goes pair by pair. Two steps first find each atom's potential on the mesh, then sample
+   it. */
+typedef enum { ELEC_CHEAPER_ROUTE, ELEC_ONE_STEP, ELEC_TWO_STEPS } elec_matrix_route;
+
 /* Adds the potential between each pair of `atoms`, which every rank gives in full, to the lower
-   triangle. `two_step` first finds each atom's potential on the mesh, then samples it. */
-elec_status elec_mesh_matrix(elec_mesh *mesh, elec_points atoms, bool two_step, elec_matrix *matrix,
-                             elec_progress progress);
+   triangle. */
+elec_status elec_mesh_matrix(elec_mesh *mesh, elec_points atoms, elec_matrix_route route,
+                             elec_matrix *matrix, elec_progress progress);
 
 ELEC_END_C
 #endif

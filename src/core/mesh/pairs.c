@@ -2,6 +2,7 @@
 
 #include "core/mesh/plan.h"
 
+#include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 
@@ -36,33 +37,6 @@ static void influence_column(const void *data, int column, double complex *waves
   for (size_t z = 0; z < length; z++) waves[z] = influence[z];
 }
 
-static elec_status prepare(elec_mesh *mesh, elec_points points, const elec_matrix *matrix,
-                           workspace *space) {
-  const elec_brick *atoms = &space->atoms;
-  ELEC_TRY(elec_brick_fit(&space->atoms, &mesh->green.cell, &mesh->shape, points, 1));
-  ELEC_TRY(elec_brick_of_differences(&space->green, atoms, &mesh->shape));
-  ELEC_TRY(elec_fft_connect(&mesh->fft, &space->green));
-  ELEC_TEAM(&mesh->context) elec_fft_backward(&mesh->fft, influence_column, mesh, &space->green);
-
-  space->stencils = calloc(points.count, sizeof *space->stencils);
-  space->rows = calloc(points.count, sizeof *space->rows);
-  if (!space->stencils || !space->rows) return ELEC_NO_MEMORY;
-  for (int i = 0; i < points.count; i++) {
-    const elec_anchor *anchor = &atoms->anchors[i];
-    elec_stencil *stencil = &space->stencils[i];
-    stencil->node[0] = anchor->at % atoms->rectangle.extent[0];
-    stencil->node[1] = anchor->at / atoms->rectangle.extent[0];
-    stencil->node[2] = anchor->plane;
-    for (int d = 0; d < 3; d++) {
-      elec_spline_weights(&mesh->spline, anchor->fraction[d], stencil->weight[d]);
-      for (int n = 0; n < ELEC_MAX_ORDER; n++)
-        stencil->reversed[d][2 * ELEC_MAX_ORDER - 1 - n] = stencil->weight[d][n];
-    }
-    space->rows[i] = elec_matrix_row(matrix, i);
-  }
-  return ELEC_OK;
-}
-
 static int lower_first(const void *first, const void *second) {
   const ranked_atom *a = first, *b = second;
   if (a->height != b->height) return a->height > b->height ? 1 : -1;
@@ -89,13 +63,39 @@ static elec_status find_layers(const elec_brick *atoms, double *const *rows, lay
   return made ? ELEC_OK : ELEC_NO_MEMORY;
 }
 
+static elec_status prepare(elec_mesh *mesh, elec_points points, const elec_matrix *matrix,
+                           workspace *space) {
+  const elec_brick *atoms = &space->atoms;
+  ELEC_TRY(elec_brick_fit(&space->atoms, &mesh->green.cell, &mesh->shape, points, 1));
+  ELEC_TRY(elec_brick_of_differences(&space->green, atoms, &mesh->shape));
+  ELEC_TRY(elec_fft_connect(&mesh->fft, &space->green));
+  ELEC_TEAM(&mesh->context) elec_fft_backward(&mesh->fft, influence_column, mesh, &space->green);
+
+  space->stencils = calloc(points.count, sizeof *space->stencils);
+  space->rows = calloc(points.count, sizeof *space->rows);
+  if (!space->stencils || !space->rows) return ELEC_NO_MEMORY;
+  for (int i = 0; i < points.count; i++) {
+    const elec_anchor *anchor = &atoms->anchors[i];
+    elec_stencil *stencil = &space->stencils[i];
+    stencil->node[0] = anchor->at % atoms->rectangle.extent[0];
+    stencil->node[1] = anchor->at / atoms->rectangle.extent[0];
+    stencil->node[2] = anchor->plane;
+    for (int d = 0; d < 3; d++) {
+      elec_spline_weights(&mesh->spline, anchor->fraction[d], stencil->weight[d]);
+      for (int n = 0; n < ELEC_MAX_ORDER; n++)
+        stencil->reversed[d][2 * ELEC_MAX_ORDER - 1 - n] = stencil->weight[d][n];
+    }
+    space->rows[i] = elec_matrix_row(matrix, i);
+  }
+  return find_layers(atoms, NULL, &space->all);
+}
+
 static elec_status one_step(const elec_mesh *mesh, workspace *space, const elec_mesh_pairs *pairs,
                             elec_progress progress) {
   const size_t per_thread = elec_rectangle_area(space->green.rectangle) + 2 * ELEC_MAX_ORDER;
   space->scratch = calloc(mesh->context.threads * per_thread, sizeof(double));
   if (!space->scratch) return ELEC_NO_MEMORY;
   ELEC_TRY(find_layers(&space->atoms, space->rows, &space->own));
-  ELEC_TRY(find_layers(&space->atoms, NULL, &space->all));
 #pragma omp parallel for num_threads(mesh->context.threads) schedule(dynamic)
   for (int a = 0; a < space->own.count; a++) {
     const elec_layer rows = space->own.layers[a];
@@ -142,13 +142,28 @@ static elec_status two_steps(const elec_mesh *mesh, workspace *space, const elec
   return ELEC_OK;
 }
 
-elec_status elec_mesh_matrix(elec_mesh *mesh, elec_points atoms, bool two_step, elec_matrix *matrix,
-                             elec_progress progress) {
+/* Compares rough counts of vector operations for each pair. One step wins where atoms lie in large
+   layers, as in a crystal, or are few beside the mesh. */
+static elec_matrix_route cheaper_route(const workspace *space, int order) {
+  const double atoms = space->atoms.count, span = 2 * order - 1;
+  const double layer = atoms / space->all.count;
+  const double by_plane = span * (double)elec_rectangle_area(space->green.rectangle) / 8;
+  const double one = 60 + 2 * span + fmin(by_plane / (layer * layer), 2 * span * span + 60);
+  const double nodes =
+      space->atoms.plane_count * (double)elec_rectangle_area(space->atoms.rectangle);
+  const double two = 40 + 1.5 * order * order + 6 * nodes / atoms;
+  return one <= two ? ELEC_ONE_STEP : ELEC_TWO_STEPS;
+}
+
+elec_status elec_mesh_matrix(elec_mesh *mesh, elec_points atoms, elec_matrix_route route,
+                             elec_matrix *matrix, elec_progress progress) {
   workspace space = {0};
   elec_status status = prepare(mesh, atoms, matrix, &space);
   const elec_mesh_pairs pairs = {mesh->shape.order, mesh->shape.size[2], space.stencils,
                                  &space.atoms, &space.green};
-  if (status == ELEC_OK) status = (two_step ? two_steps : one_step)(mesh, &space, &pairs, progress);
+  if (status == ELEC_OK && route == ELEC_CHEAPER_ROUTE) route = cheaper_route(&space, pairs.order);
+  if (status == ELEC_OK)
+    status = (route == ELEC_TWO_STEPS ? two_steps : one_step)(mesh, &space, &pairs, progress);
   elec_brick_release(&space.atoms);
   elec_brick_release(&space.green);
   void *arrays[] = {space.stencils,  space.rows,       space.scratch,   space.first_user,

@@ -36,7 +36,8 @@ void elec_chebyshev_fit(long double (*function)(const void *data, long double t)
   }
 }
 
-void elec_chebyshev_to_powers(const long double *coefficient, int terms, double power[ELEC_SERIES_TERMS]) {
+void elec_chebyshev_to_powers(const long double *coefficient, int terms,
+                              double power[ELEC_SERIES_TERMS]) {
   long double before[ELEC_SERIES_TERMS] = {0, 1}, now[ELEC_SERIES_TERMS] = {1};
   long double sum[ELEC_SERIES_TERMS] = {0};
   for (int k = 0; k < terms; k++) {

@@ -1,5 +1,6 @@
 #include "core/near/near_kernel.h"
 
+#include <float.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -23,10 +24,11 @@ typedef struct {
 struct elec_near {
   elec_context context;
   elec_near_job job;
-  bool gaussian_only, frozen;
+  bool gaussian_only, frozen, single;
+  double allowed_rounding;
   int parts;
   elec_tree targets, sources;
-  elec_buffer clusters, charges, candidates;
+  elec_buffer clusters, float_clusters, charges, candidates;
   elec_buffer in_use; /* for each cluster, a bit for each kind of list that has it */
   share shares[];
 };
@@ -55,10 +57,20 @@ void elec_near_destroy(elec_near *near) {
   elec_tree_release(&near->targets);
   elec_tree_release(&near->sources);
   elec_release(&near->clusters);
+  elec_release(&near->float_clusters);
   elec_release(&near->charges);
   elec_release(&near->candidates);
   elec_release(&near->in_use);
   free(near);
+}
+
+void elec_near_allow_rounding(elec_near *near, double distance) {
+  near->allowed_rounding = distance;
+  /* The series may err as much as that displacement does in a term near the cutoff. */
+  const elec_screening screening = near->job.screening;
+  if (distance > 0)
+    near->job.rough_series =
+        elec_erf_series_fit(fmax(screening.g * screening.cutoff, 1), distance / screening.cutoff);
 }
 
 static double widest(elec_atoms atoms, elec_subset subset) {
@@ -101,6 +113,41 @@ static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
       if (!kinds) clusters[leaf].width2[lane] = atoms.width2[atom];
     }
   }
+}
+
+static void refresh_floats(elec_near *near, elec_atoms atoms) {
+  const elec_item *items = near->sources.items;
+  const int count = near->sources.count;
+  const unsigned char *in_use = near->in_use.data;
+  elec_float_cluster *clusters = near->float_clusters.data;
+  const elec_near_job *job = &near->job;
+#pragma omp taskloop num_tasks(2 * near->context.threads)
+  for (int leaf = 0; leaf < near->sources.leaves; leaf++) {
+    for (int lane = 0; in_use[leaf] && lane < ELEC_LEAF; lane++) {
+      const bool real = leaf * ELEC_LEAF + lane < count;
+      const size_t atom = items[leaf * ELEC_LEAF + (real ? lane : 0)].id;
+      for (int d = 0; d < 3; d++)
+        clusters[leaf].field[d][lane] = elec_near_coordinate(job, &atoms.x[3 * atom], d);
+      clusters[leaf].field[3][lane] = real ? (float)atoms.q[atom] : 0;
+    }
+  }
+}
+
+/* Floats count from the middle of the targets. `unit` and `origin` are those of the trees. */
+static elec_status choose_precision(elec_near *near, const double origin[3], double unit) {
+  if (near->gaussian_only || !near->targets.leaves) return ELEC_OK;
+  const elec_box box = near->targets.boxes[0];
+  double farthest = 0;
+  for (int d = 0; d < 3; d++) {
+    near->job.origin[d] = origin[d] + unit * (box.low[d] + box.high[d]) / 2;
+    farthest = fmax(farthest, unit * ((box.high[d] - box.low[d]) / 2 + 1));
+  }
+  if (!(FLT_EPSILON / 2 * farthest < near->allowed_rounding)) return ELEC_OK;
+  near->job.per_cutoff = 1 / near->job.screening.cutoff;
+  near->job.float_clusters =
+      elec_reserve(&near->float_clusters, near->sources.leaves * sizeof(elec_float_cluster));
+  near->single = near->job.float_clusters != NULL;
+  return near->single ? ELEC_OK : ELEC_NO_MEMORY;
 }
 
 static elec_records records_of(const elec_near *near, int part, int kind) {
@@ -157,13 +204,15 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   for (int part = 0; part < parts; part++)
     near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
-  near->frozen = false;
+  near->frozen = near->single = false;
   if (!targets.count) return ELEC_OK;
 
   const double cutoff = near->job.screening.cutoff;
   const double reach =
       sqrt(near->job.gaussian_series.limit * (widest(atoms, targets) + widest(atoms, sources)));
-  const double radius[2] = {cutoff + skin, fmin(reach, cutoff) + skin};
+  const double screened_reach = sqrt(near->job.screened_series.limit) / near->job.screening.g;
+  const double radius[2] = {fmin(cutoff, fmax(screened_reach, reach)) + skin,
+                            fmin(reach, cutoff) + skin};
   const double unit = TREE_MARGIN * radius[near->gaussian_only ? GAUSSIAN : SCREENED];
   const double *origin = &atoms.x[3 * (size_t)targets.index[0]];
   ELEC_TRY(fill_tree(&near->targets, atoms, targets, origin, unit, true, threads));
@@ -184,15 +233,20 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
     near->shares[part].status = list_share(near, part, radius, unit);
   for (int part = 0; part < parts; part++) ELEC_TRY(near->shares[part].status);
   mark_clusters_in_use(near);
-  return ELEC_OK;
+  return choose_precision(near, origin, unit);
 }
 
 static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
   const elec_simd simd = near->context.simd;
-  refresh(near, atoms, screened << SCREENED | 1 << GAUSSIAN);
+  const bool single = screened && near->single;
+  refresh(near, atoms, (screened && !single) << SCREENED | 1 << GAUSSIAN);
+  if (single) refresh_floats(near, atoms);
 #pragma omp taskloop grainsize(1)
   for (int part = 0; part < near->parts; part++) {
-    if (screened)
+    if (single)
+      ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
+                field.potential);
+    else if (screened)
       ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
                 field.potential);
     ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
@@ -242,29 +296,23 @@ void elec_near_gaussian(elec_near *near, elec_atoms atoms, elec_field field) {
   sum(near, atoms, false, field);
 }
 
-static int overlapping_source(const elec_near *near, elec_atoms atoms, int atom, int leaf) {
-  const int end = elec_node_end(&near->sources, (elec_node){0, leaf, 1});
-  for (int i = leaf * ELEC_LEAF; i < end; i++) {
-    const int other = near->sources.items[i].id;
-    double d[3];
-    for (int a = 0; a < 3; a++)
-      d[a] = atoms.x[3 * (size_t)atom + a] - atoms.x[3 * (size_t)other + a];
-    if (other != atom && elec_dot(d, d) < 1e-10 * (atoms.width2[atom] + atoms.width2[other]))
-      return other;
-  }
-  return -1;
-}
-
-bool elec_near_find_overlap(const elec_near *near, elec_atoms atoms, int pair[2]) {
+void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pair_visitor *visit,
+                               void *visitor) {
+  const double cutoff = near->job.screening.cutoff;
   for (int part = 0; part < near->parts; part++) {
     const elec_records records = records_of(near, part, GAUSSIAN);
     for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
-      pair[0] = near->job.target_index[record[0]];
-      for (int c = 0; c < record[1]; c++) {
-        pair[1] = overlapping_source(near, atoms, pair[0], record[2 + c]);
-        if (pair[1] >= 0) return true;
+      elec_gaussian_pair pair = {.i = near->job.target_index[record[0]]};
+      for (int n = 0; n < record[1] * ELEC_LEAF; n++) {
+        const int item = record[2 + n / ELEC_LEAF] * ELEC_LEAF + n % ELEC_LEAF;
+        if (item >= near->sources.count) continue;
+        pair.j = near->sources.items[item].id;
+        for (int d = 0; d < 3; d++)
+          pair.delta[d] = atoms.x[3 * (size_t)pair.i + d] - atoms.x[3 * (size_t)pair.j + d];
+        pair.distance = sqrt(elec_dot(pair.delta, pair.delta));
+        pair.width = sqrt(atoms.width2[pair.i] + atoms.width2[pair.j]);
+        if (pair.distance < cutoff) visit(visitor, &pair);
       }
     }
   }
-  return false;
 }

@@ -37,6 +37,10 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
                             bool gaussian_only);
 void elec_near_destroy(elec_near *near);
 
+/* Lets later lists find the screened term in single precision, if that moves no atom by more than
+   `distance`. Not for Wolf's sum. */
+void elec_near_allow_rounding(elec_near *near, double distance);
+
 /* Lists the pairs, which hold until a width changes or an atom has moved by half the `skin`.
    Results come in the order of `targets`, whose indices must outlive the lists. */
 elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset targets,
@@ -52,8 +56,19 @@ void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential);
 /* Adds the Gaussian term alone: potential, gradient, and stress if it is wanted. */
 void elec_near_gaussian(elec_near *near, elec_atoms atoms, elec_field field);
 
-/* Finds a Gaussian and another atom at the same place. */
-bool elec_near_find_overlap(const elec_near *near, elec_atoms atoms, int pair[2]);
+/* A target and a source; `width` is 1 / eta. */
+typedef struct {
+  int i, j;
+  double delta[3], distance, width;
+} elec_gaussian_pair;
+typedef void elec_pair_visitor(void *visitor, const elec_gaussian_pair *pair);
+
+/* Visits, one by one, at least all pairs that have a Gaussian term, and an atom with itself. */
+void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pair_visitor *visit,
+                               void *visitor);
+
+/* That term for unit charges: the energy, and the repulsion over the distance. */
+void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *push);
 
 /* The potential at atom i of atom j itself, erf(eta r) / r, if they are within the cutoff: what a
    special-bond factor scales. */

@@ -11,13 +11,24 @@ typedef struct {
   double x[3][ELEC_LEAF], q[ELEC_LEAF], width2[ELEC_LEAF];
 } elec_cluster;
 
+/* x, y and z as from elec_near_coordinate, and q. */
+typedef struct {
+  float field[4][ELEC_LEAF];
+} elec_float_cluster;
+
 typedef struct {
   elec_screening screening;
-  elec_erf_series screened_series, gaussian_series;
+  elec_erf_series screened_series, rough_series, gaussian_series;
   const elec_cluster *clusters;
+  const elec_float_cluster *float_clusters;
+  double origin[3], per_cutoff;
   elec_atoms atoms;
   const int *target_index;
 } elec_near_job;
+
+static inline float elec_near_coordinate(const elec_near_job *job, const double x[3], int axis) {
+  return (float)((x[axis] - job->origin[axis]) * job->per_cutoff);
+}
 
 /* A run of records: a target's number, how many clusters it has, and their numbers. */
 typedef struct {
@@ -29,6 +40,9 @@ ELEC_DECLARE_KERNEL(int, elec_clusters_within, const elec_cluster *clusters, con
                     int count, const double x[3], double radius, int *kept);
 
 ELEC_DECLARE_KERNEL(void, elec_screened_sum, const elec_near_job *job, elec_records records,
+                    double *potential);
+
+ELEC_DECLARE_KERNEL(void, elec_screened_sum_single, const elec_near_job *job, elec_records records,
                     double *potential);
 
 /* Both terms for unit charges, ELEC_LEAF for each cluster of each record; and the sum over those.

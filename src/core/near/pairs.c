@@ -28,6 +28,12 @@ double elec_near_bare(const elec_screening *screening, elec_atoms atoms, int i, 
   return atoms.q[j] * (width > 0 ? erf(r / width) : 1) / r;
 }
 
+void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *push) {
+  const double r = pair->distance, x = r / pair->width, slope = M_2_SQRTPI / pair->width;
+  *energy = r > 0 ? -erfc(x) / r : slope;
+  *push = r > 0 ? (*energy - slope * exp(-x * x)) / (r * r) : 0;
+}
+
 static int floor_of(double x) {
   return (int)x - (x < (int)x);
 }

@@ -6,7 +6,8 @@
 /* The errors of an atom's pairs add in squares. */
 double elec_pair_coulomb_error(const elec_pair_model *model, elec_pair_budget budget) {
   if (budget.force_error == 0) return 0;
-  const double sphere = 4 * M_PI / 3 * pow(model->cut_coul, 3);
+  const double sphere =
+      4 * M_PI / 3 * pow(model->coulomb_range > 0 ? model->coulomb_range : model->cut_coul, 3);
   return budget.force_error / (model->coulomb * sqrt(budget.load.pairs * sphere));
 }
 
@@ -28,7 +29,24 @@ double elec_pair_stiff_radius(const elec_pair_terms *terms, elec_pair_budget bud
   double radius = fmax(power_radius(vdw.c12, 12, steepest),
                        fmax(power_radius(vdw.c8, 8, steepest), power_radius(vdw.c6, 6, steepest)));
   if (vdw.amplitude != 0 && vdw.decay > 0)
-    radius = fmax(radius, vdw.contact + log(fabs(vdw.amplitude) * vdw.decay * vdw.decay / steepest) /
-                                            vdw.decay);
+    radius =
+        fmax(radius,
+             vdw.contact + log(fabs(vdw.amplitude) * vdw.decay * vdw.decay / steepest) / vdw.decay);
   return fmax(radius, power_radius(terms->coulomb * sqrt(budget.load.self), 1, steepest));
+}
+
+/* Clusters of 16 reach about 0.6 of their edge beyond the range, skin included. */
+static double list_cost(double atoms, double density, double range, double per_entry) {
+  if (atoms == 0) return 0;
+  const double entries = 2 * M_PI / 3 * pow(range + 0.6 * cbrt(16 / density), 3) * density / 16;
+  return atoms * (150 + per_entry * entries);
+}
+
+double elec_pair_cost(elec_pair_census census, double coulomb_range, bool apart, bool single) {
+  const double share = census.vdw_share, per_entry = single ? 12 : 26;
+  if (!apart)
+    return list_cost(census.atoms, census.density, fmax(coulomb_range, census.vdw_cutoff),
+                     per_entry * (1 + share / 2));
+  return list_cost(census.atoms, census.density, coulomb_range, per_entry) +
+         list_cost(share * census.atoms, share * census.density, census.vdw_cutoff, per_entry);
 }

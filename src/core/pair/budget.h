@@ -17,5 +17,15 @@ bool elec_pair_allows_single(const elec_pair_model *model, elec_pair_budget budg
 double elec_pair_stiff_radius(const elec_pair_terms *terms, elec_pair_budget budget,
                               double rounding);
 
+/* What decides the time of the pair forces. `density` is that of atoms round a typical one. */
+typedef struct {
+  double atoms, density;
+  double vdw_share, vdw_cutoff; /* of the atoms that have such a term */
+} elec_pair_census;
+
+/* Nanoseconds of a step, on the scale of elec_mesh_cost. With `apart` the Coulomb term has lists of
+   its own. */
+double elec_pair_cost(elec_pair_census census, double coulomb_range, bool apart, bool single);
+
 ELEC_END_C
 #endif

@@ -119,8 +119,7 @@ ELEC_INLINE void solve_chunk(chunk *p, const elec_pair_tables *tables, elec_pair
 ELEC_INLINE void add_forces(const chunk *restrict p, const elec_close_pair *pair, int count,
                             double *force) {
   for (int k = 0; k < count; k++) {
-    double *i = force + place_of(pair[k].i, 3),
-           *j = force + place_of(pair[k].j, 3);
+    double *i = force + place_of(pair[k].i, 3), *j = force + place_of(pair[k].j, 3);
     for (int d = 0; d < 3; d++) {
       i[d * WIDTH] += p->push[k] * p->delta[d][k];
       j[d * WIDTH] -= p->push[k] * p->delta[d][k];
@@ -131,9 +130,9 @@ ELEC_INLINE void add_forces(const chunk *restrict p, const elec_close_pair *pair
 static void add_tallies(const chunk *p, const elec_close_pair *pair, int count, double *tally) {
   for (int k = 0; k < count; k++) {
     for (int n = 0; n < ELEC_TALLIES; n++) {
-      const double share =
-          n == 0 ? p->energy[k]
-                 : p->push[k] * p->delta[ELEC_FIRST_AXIS[n - 1]][k] * p->delta[ELEC_SECOND_AXIS[n - 1]][k];
+      const double share = n == 0 ? p->energy[k]
+                                  : p->push[k] * p->delta[ELEC_FIRST_AXIS[n - 1]][k] *
+                                        p->delta[ELEC_SECOND_AXIS[n - 1]][k];
       tally[place_of(pair[k].i, ELEC_TALLIES) + n * WIDTH] += share;
       tally[place_of(pair[k].j, ELEC_TALLIES) + n * WIDTH] += share;
     }

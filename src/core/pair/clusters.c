@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Large leaves share their windows among more lists; small ones balance threads better. */
-enum { LARGEST_LEAF = 256, SMALLEST_LEAF = 64, LEAVES_PER_THREAD = 12 };
+enum { LARGEST_LEAF = 512, SMALLEST_LEAF = 64, LEAVES_PER_THREAD = 12 };
 
 /* From an origin near the atoms. Rounding can only make a cluster less compact. */
 typedef struct {
@@ -104,6 +104,7 @@ static bool reserve(elec_clusters *clusters) {
   const size_t count = clusters->count, slots = count * clusters->width;
   return elec_reserve(&clusters->node, sizeof(elec_node) * 2 * (slots / SMALLEST_LEAF + 2)) &&
          elec_reserve(&clusters->atom, sizeof(int) * slots) &&
+         elec_reserve(&clusters->lenient, sizeof(uint16_t) * count) &&
          elec_reserve(&clusters->filled, sizeof(uint16_t) * count) &&
          elec_reserve(&clusters->fields, sizeof(double) * ELEC_FIELDS * slots) &&
          elec_reserve(&clusters->kind, sizeof(int32_t) * slots) &&
@@ -128,7 +129,8 @@ elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
   clusters->count = clusters->owned + (count - owned + width - 1) / width;
   if (!reserve(clusters)) return ELEC_NO_MEMORY;
   int leaf = LARGEST_LEAF;
-  while (threads > 1 && leaf > SMALLEST_LEAF && owned / leaf < LEAVES_PER_THREAD * threads) leaf /= 2;
+  while (threads > 1 && leaf > SMALLEST_LEAF && owned / leaf < LEAVES_PER_THREAD * threads)
+    leaf /= 2;
   clusters->nodes = 0;
   grow_tree(clusters, p, owned, 0, leaf);
   grow_tree(clusters, p + owned, count - owned, clusters->owned, LARGEST_LEAF);
@@ -137,6 +139,7 @@ elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
   const int *atom = clusters->atom.data;
   for (size_t slot = 0; slot < slots; slot++)
     ((int32_t *)clusters->kind.data)[slot] = atoms.type[atom[slot]] - 1;
+  memset(clusters->lenient.data, 0, sizeof(uint16_t) * clusters->count);
   memset(clusters->anchor.data, 0, sizeof(double) * 3 * slots);
   return ELEC_OK;
 }
@@ -163,12 +166,13 @@ void elec_clusters_fit_tree(elec_clusters *clusters) {
 }
 
 void elec_clusters_release(elec_clusters *clusters) {
-  elec_buffer *all[] = {&clusters->node, &clusters->atom,   &clusters->filled, &clusters->fields,
-                        &clusters->kind, &clusters->anchor, &clusters->box,    &clusters->sorting};
+  elec_buffer *all[] = {&clusters->node,   &clusters->atom,    &clusters->filled,
+                        &clusters->fields, &clusters->kind,    &clusters->anchor,
+                        &clusters->box,    &clusters->sorting, &clusters->lenient};
   for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
 }
 
 size_t elec_clusters_bytes(const elec_clusters *c) {
-  return c->node.bytes + c->atom.bytes + c->filled.bytes + c->fields.bytes + c->kind.bytes +
+  return c->node.bytes + c->atom.bytes + 2 * c->filled.bytes + c->fields.bytes + c->kind.bytes +
          c->anchor.bytes + c->box.bytes + c->sorting.bytes;
 }

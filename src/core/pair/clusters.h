@@ -29,12 +29,13 @@ typedef struct {
   int count, owned; /* clusters */
   int nodes;
   elec_buffer node;
-  elec_buffer atom;   /* int by slot; an empty slot repeats another, to keep its data finite */
-  elec_buffer filled; /* uint16_t by cluster: a bit for each lane that holds an atom */
-  elec_buffer fields; /* double, count x ELEC_FIELDS x width */
-  elec_buffer kind;   /* int32_t by slot: the type less one */
-  elec_buffer anchor; /* double, count x 3 x width: the positions at the last search */
-  elec_buffer box;    /* elec_box by cluster, round the anchors */
+  elec_buffer atom;    /* int by slot; an empty slot repeats another, to keep its data finite */
+  elec_buffer filled;  /* uint16_t by cluster: a bit for each lane that holds an atom */
+  elec_buffer lenient; /* likewise, for the atoms of a lenient kind */
+  elec_buffer fields;  /* double, count x ELEC_FIELDS x width */
+  elec_buffer kind;    /* int32_t by slot: the type less one */
+  elec_buffer anchor;  /* double, count x 3 x width: the positions at the last search */
+  elec_buffer box;     /* elec_box by cluster, round the anchors */
   elec_buffer sorting;
 } elec_clusters;
 

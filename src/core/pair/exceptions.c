@@ -101,6 +101,6 @@ void elec_exceptions_release(elec_exceptions *exceptions) {
 }
 
 size_t elec_exceptions_bytes(const elec_exceptions *e) {
-  return e->span.bytes + e->partner.bytes + e->rule.bytes + e->groups.bytes + 2 * e->molecule[0].bytes +
-         e->index.bytes;
+  return e->span.bytes + e->partner.bytes + e->rule.bytes + e->groups.bytes +
+         2 * e->molecule[0].bytes + e->index.bytes;
 }

@@ -60,9 +60,9 @@ ELEC_INLINE vec find_vdw(const centre *atom, const lanes *pair, bool wall, varia
                              : look_up(atom, pair, ELEC_ROW_12, is) * inverse6;
   vec push = (repulsion - dispersion) * (inverse4 * inverse4);
   if (is.detail != ELEC_PAIR_FORCES)
-    *energy = (repulsion * (real)(born ? 1.0 / 8 : 1.0 / 12) - dispersion * (real)(1.0 / 6)) *
-                  inverse6 -
-              look_up(atom, pair, ELEC_ROW_OFFSET, is);
+    *energy =
+        (repulsion * (real)(born ? 1.0 / 8 : 1.0 / 12) - dispersion * (real)(1.0 / 6)) * inverse6 -
+        look_up(atom, pair, ELEC_ROW_OFFSET, is);
   if (!born || !wall) return push;
   const vec decay = look_up(atom, pair, ELEC_ROW_DECAY, is) * pair->inverse;
   const vec height = look_up(atom, pair, ELEC_ROW_AMPLITUDE, is) *
@@ -138,9 +138,16 @@ ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *e
         const vec qq = atom->charge * partner->q[part];
         const vec_mask within = less_in(inner, bits, pair.r2, vec_set(cut2));
         /* Only Wolf's sum has shifts, and it is never in single precision. */
-        if (inner)
-          slope[b] = BY_PRECISION(pair.inverse2, (pair.inverse2 - view->force_shift)) * pair.inverse -
-                     slope[b];
+        if (inner) {
+          slope[b] =
+              BY_PRECISION(pair.inverse2, (pair.inverse2 - view->force_shift)) * pair.inverse -
+              slope[b];
+        } else {
+          slope[b] *= slope[b];
+          slope[b] *= slope[b];
+          if (BY_PRECISION(false, view->force_shift != 0))
+            slope[b] -= view->force_shift * vec_rsqrt(centred ? pair.r2 + middle : pair.r2);
+        }
         pair.push = vec_keep(within, is.form == ELEC_LJ_TO_COULOMB_CUTOFF ? qq * slope[b] + vdw_push
                                                                           : qq * slope[b]);
         if (energy) {

@@ -42,6 +42,10 @@ elec_vdw elec_lennard_jones(double epsilon, double sigma, double cut) {
   return (elec_vdw){.c12 = 4 * epsilon * sigma6 * sigma6, .c6 = 4 * epsilon * sigma6, .cut = cut};
 }
 
+double elec_vdw_reach(elec_vdw vdw) {
+  return vdw.c12 != 0 || vdw.c8 != 0 || vdw.c6 != 0 || vdw.amplitude != 0 ? fmax(vdw.cut, 0) : 0;
+}
+
 static radial vdw_at(elec_vdw vdw, double r2) {
   const double inverse6 = 1 / (r2 * r2 * r2), r = sqrt(r2);
   const double e12 = vdw.c12 * inverse6 * inverse6, e8 = vdw.c8 * inverse6 / r2;
@@ -55,7 +59,7 @@ elec_pair_terms elec_pair_terms_of(const elec_pair_model *model, int type_i, int
   const elec_vdw vdw = coeff.vdw;
   const double cut = model->cut_coul;
   elec_pair_terms terms = {0};
-  if (vdw.cut > 0 && (vdw.c12 != 0 || vdw.c8 != 0 || vdw.c6 != 0 || vdw.amplitude != 0)) {
+  if (elec_vdw_reach(vdw) > 0) {
     terms.vdw = vdw;
     terms.cut_vdw2 = vdw.cut * vdw.cut;
     if (model->shift_vdw) terms.offset = vdw_at(vdw, terms.cut_vdw2).value;

@@ -17,6 +17,9 @@ typedef struct {
 
 elec_vdw elec_lennard_jones(double epsilon, double sigma, double cut);
 
+/* The cutoff, or zero if the term vanishes. */
+double elec_vdw_reach(elec_vdw vdw);
+
 /* All zeros: the two types do not interact. */
 typedef struct {
   elec_vdw vdw;
@@ -42,6 +45,8 @@ typedef struct {
   double coulomb;               /* energy x length / charge^2 */
   bool wolf;
   bool shift_vdw; /* that energy vanishes at its cutoff */
+  /* If above zero, where the screened term of two points may end before the cutoff. */
+  double coulomb_range;
 } elec_pair_model;
 
 /* What two types need at run time. A term that vanishes has a cutoff of zero. */

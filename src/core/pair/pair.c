@@ -23,8 +23,9 @@ elec_status elec_pair_create(const elec_context *context, elec_pair **created) {
 void elec_pair_destroy(elec_pair *plan) {
   if (!plan) return;
   for (elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++) {
-    elec_buffer *all[] = {&part->leaf,    &part->list,   &part->cluster, &part->entry, &part->close_pair,
-                          &part->scratch, &part->window, &part->force,   &part->tally};
+    elec_buffer *all[] = {&part->leaf,   &part->list,       &part->cluster,
+                          &part->entry,  &part->close_pair, &part->scratch,
+                          &part->window, &part->force,      &part->tally};
     for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
   }
   elec_release(&plan->assigned_types);
@@ -37,15 +38,17 @@ void elec_pair_destroy(elec_pair *plan) {
 }
 
 size_t elec_pair_bytes(const elec_pair *plan) {
-  size_t bytes = elec_pair_tables_bytes(&plan->tables) + plan->assigned_types.bytes + plan->is_member.bytes +
-                 elec_clusters_bytes(&plan->clusters) + elec_exceptions_bytes(&plan->exceptions);
+  size_t bytes = elec_pair_tables_bytes(&plan->tables) + plan->assigned_types.bytes +
+                 plan->is_member.bytes + elec_clusters_bytes(&plan->clusters) +
+                 elec_exceptions_bytes(&plan->exceptions);
   for (const elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++)
     bytes += part->list.bytes + part->entry.bytes + part->close_pair.bytes + part->scratch.bytes +
              part->cluster.bytes + part->window.bytes + part->force.bytes + part->tally.bytes;
   return bytes;
 }
 
-elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model, elec_pair_budget budget, double skin) {
+elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model,
+                                elec_pair_budget budget, double skin) {
   return elec_pair_tables_fill(&plan->tables, model, budget, skin, &plan->stale);
 }
 
@@ -70,7 +73,8 @@ static elec_status sort_atoms(elec_pair *plan, elec_pair_atoms atoms) {
   if (!types || !is_member) return ELEC_NO_MEMORY;
   for (int i = 0; i < atoms.count; i++) {
     types[i] = atoms.type[i];
-    is_member[i] = plan->topology.takes_part[i] & (elec_pair_kind_of(&plan->tables, types[i] - 1)->range2 > 0);
+    is_member[i] =
+        plan->topology.takes_part[i] & (elec_pair_kind_of(&plan->tables, types[i] - 1)->range2 > 0);
   }
   ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, is_member, plan->parts));
   for (int p = 0; p < plan->parts; p++) ELEC_TRY(clear(&plan->part[p].force, &plan->clusters, 3));
@@ -95,7 +99,8 @@ static bool lists_hold(const elec_pair *plan) {
   return !plan->stale.lists && sqrt(first) + sqrt(second) <= plan->tables.skin;
 }
 
-static elec_status run_leaves(const elec_pair *plan, elec_pair_part *part, elec_pair_detail detail) {
+static elec_status run_leaves(const elec_pair *plan, elec_pair_part *part,
+                              elec_pair_detail detail) {
   for (size_t k = 0; k < part->leaves; k++) {
     const elec_leaf *leaf = (const elec_leaf *)part->leaf.data + k;
     if (detail == ELEC_PAIR_FORCES && plan->tables.single && !leaf->wide)
@@ -137,8 +142,8 @@ static void add_self_energies(const elec_pair *plan, elec_pair_atoms atoms,
 elec_status elec_pair_compute(elec_pair *plan, elec_pair_atoms atoms,
                               const elec_pair_special *special, elec_pair_result *result) {
   const int parts = plan->parts;
-  if (plan->stale.members ||
-      (atoms.count && memcmp(plan->assigned_types.data, atoms.type, sizeof(int) * atoms.count) != 0))
+  if (plan->stale.members || (atoms.count && memcmp(plan->assigned_types.data, atoms.type,
+                                                    sizeof(int) * atoms.count) != 0))
     ELEC_TRY(sort_atoms(plan, atoms));
 #pragma omp parallel for num_threads(parts) schedule(static, 1)
   for (int p = 0; p < parts; p++) ELEC_CALL(plan->simd, elec_pair_gather, plan, p, atoms);

@@ -1,6 +1,6 @@
 /* Forces of the pair potential on one rank's atoms, from lists of its own. Nothing here is
-   collective. The life of a plan: set the model, assign a topology whenever the host renumbers atoms,
-   compute every step. */
+   collective. The life of a plan: set the model, assign a topology whenever the host renumbers
+   atoms, compute every step. */
 #ifndef ELEC_PAIR_H
 #define ELEC_PAIR_H
 

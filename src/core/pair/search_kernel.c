@@ -25,7 +25,8 @@ typedef struct {
   /* The candidates: those of them that an atom of the current cluster reaches. */
   int count, *candidate;
   elec_entry *entry;
-  /* A bit for each such atom that takes it whole: in the inner shell, and 16 higher in the outer. */
+  /* A bit for each such atom that takes it whole: in the inner shell, and 16 higher in the outer.
+   */
   uint32_t *whole;
   int *place; /* by cluster: its place among the candidates, if it is one */
 
@@ -189,29 +190,34 @@ ELEC_INLINE unsigned take(search *s, int atom, int k, unsigned lanes) {
 ELEC_INLINE vec row_for(const search *s, int slot, int row, size_t cluster) {
   const elec_pair_tables *tables = &s->plan->tables;
   const int32_t *kind = s->plan->clusters.kind.data;
-  return vec_look_up((const float *)tables->float_rows.data + elec_pair_row(tables, kind[slot], row),
+  return vec_look_up((const float *)tables->float_rows.data +
+                         elec_pair_row(tables, kind[slot], row),
                      (const vec_int *)kind + cluster, tables->kinds);
 }
 
-static void take_excluded(search *s, int slot) {
+ELEC_INLINE unsigned hidden_lanes(const search *s, int slot, elec_hidden_groups hidden,
+                                  size_t cluster) {
+  if (!(hidden.inside | hidden.outside)) return 0;
   const elec_exceptions *exceptions = &s->plan->exceptions;
+  vec_int same = ~(vec_int){0};
+  for (int half = 0; half < 2; half++) {
+    const int32_t *molecule = exceptions->molecule[half].data;
+    same &= load_ints(molecule, cluster * WIDTH) == molecule[slot];
+  }
+  const vec_int unseen = (same & hidden.inside) | (~same & hidden.outside);
+  return vec_true_bits((load_ints(exceptions->groups.data, cluster * WIDTH) & unseen) != 0);
+}
+
+static void take_excluded(search *s, int slot) {
   const int32_t *kind = s->plan->clusters.kind.data;
   const bool selective = elec_pair_kind_of(&s->plan->tables, kind[slot])->selective;
-  const elec_hidden_groups hidden = elec_exceptions_hidden(exceptions, slot);
+  const elec_hidden_groups hidden = elec_exceptions_hidden(&s->plan->exceptions, slot);
   if (!selective && !(hidden.inside | hidden.outside)) return;
   for (int k = 0; k < s->count; k++) {
-    const size_t cluster = cluster_at(s, k), first = cluster * WIDTH;
-    unsigned lanes = 0;
-    if (selective) lanes = vec_bits(vec_less(vec_set(0), row_for(s, slot, ELEC_ROW_SILENT, cluster)));
-    if (hidden.inside | hidden.outside) {
-      vec_int same = ~(vec_int){0};
-      for (int half = 0; half < 2; half++) {
-        const int32_t *molecule = exceptions->molecule[half].data;
-        same &= load_ints(molecule, first) == molecule[slot];
-      }
-      const vec_int unseen = (same & hidden.inside) | (~same & hidden.outside);
-      lanes |= vec_true_bits((load_ints(exceptions->groups.data, first) & unseen) != 0);
-    }
+    const size_t cluster = cluster_at(s, k);
+    unsigned lanes = hidden_lanes(s, slot, hidden, cluster);
+    if (selective)
+      lanes |= vec_bits(vec_less(vec_set(0), row_for(s, slot, ELEC_ROW_SILENT, cluster)));
     take(s, slot % WIDTH, k, lanes);
   }
 }
@@ -219,7 +225,8 @@ static void take_excluded(search *s, int slot) {
 static elec_status add_close_pairs(elec_pair_part *part, int slot, int cluster, unsigned lanes,
                                    int level) {
   if (!lanes) return ELEC_OK;
-  elec_close_pair *pair = elec_reserve(&part->close_pair, sizeof *pair * (part->close_pairs + WIDTH));
+  elec_close_pair *pair =
+      elec_reserve(&part->close_pair, sizeof *pair * (part->close_pairs + WIDTH));
   if (!pair) return ELEC_NO_MEMORY;
   for (; lanes; lanes &= lanes - 1)
     pair[part->close_pairs++] =
@@ -227,15 +234,18 @@ static elec_status add_close_pairs(elec_pair_part *part, int slot, int cluster, 
   return ELEC_OK;
 }
 
+/* A bonded pair counts up to the cutoff, even if the lists end before that. */
 static elec_status take_bonded(search *s, int slot) {
   const elec_exceptions *exceptions = &s->plan->exceptions;
   const elec_span bonded = ((const elec_span *)exceptions->span.data)[slot];
+  const elec_hidden_groups hidden = elec_exceptions_hidden(exceptions, slot);
   for (int n = bonded.first; n < bonded.first + bonded.count; n++) {
     const elec_partner partner = ((const elec_partner *)exceptions->partner.data)[n];
     const int cluster = partner.slot / WIDTH, k = s->place[cluster];
-    if (k >= s->count || cluster_at(s, k) != cluster) continue;
-    const unsigned lane = take(s, slot % WIDTH, k, 1 << partner.slot % WIDTH);
-    ELEC_TRY(add_close_pairs(s->part, slot, cluster, lane, partner.level));
+    const unsigned lane = 1 << partner.slot % WIDTH;
+    if (k < s->count && cluster_at(s, k) == cluster) take(s, slot % WIDTH, k, lane);
+    ELEC_TRY(add_close_pairs(s->part, slot, cluster, lane & ~hidden_lanes(s, slot, hidden, cluster),
+                             partner.level));
   }
   return ELEC_OK;
 }

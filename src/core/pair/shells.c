@@ -1,48 +1,86 @@
 #include "core/pair/shells.h"
 
+#include <float.h>
 #include <math.h>
 
+enum { NODES = 2 * ELEC_SERIES_TERMS };
+
+/* A function at the nodes, and how much an error in it matters there. */
 typedef struct {
-  elec_screened_term term;
-  bool inner, slope;
-  double centre, half_width;
-} fitted_function;
+  long double t[NODES], value[NODES], weight[NODES];
+} samples;
 
-static long double evaluate(const void *data, long double t) {
-  const fitted_function *f = data;
-  const long double r2 = f->centre + t * f->half_width, r = sqrtl(r2), a = f->term.a;
-  if (f->inner) return (f->slope ? a * a * a : a) * elec_erf_ratio(f->slope, a * a * r2);
-  const long double screened = erfcl(a * r) / r;
-  if (!f->slope) return screened - f->term.energy_shift;
-  return (screened + M_2_SQRTPI * a * expl(-a * a * r2)) / r2 - f->term.force_shift / r;
-}
-
-static elec_polynomial fit(fitted_function f, double tolerance) {
-  long double chebyshev[ELEC_SERIES_TERMS], dropped = 0;
-  elec_chebyshev_fit(evaluate, &f, chebyshev);
-  elec_polynomial result = {.terms = ELEC_SERIES_TERMS};
-  for (; result.terms > 3; result.terms--) {
-    dropped = hypotl(dropped, chebyshev[result.terms - 1]);
-    if (dropped > tolerance) break;
+/* Forsythe's method: adds polynomials that are orthogonal under the weights, until the weighted
+   root mean square of what is left is within the tolerance. */
+static elec_polynomial fit(samples f, double tolerance) {
+  long double now[NODES], before[NODES] = {0}, last_norm = 1;
+  long double powers[ELEC_SERIES_TERMS + 1] = {1}, powers_before[ELEC_SERIES_TERMS + 1] = {0};
+  long double sum[ELEC_SERIES_TERMS] = {0}, left = INFINITY;
+  for (int n = 0; n < NODES; n++) now[n] = f.weight[n];
+  for (int n = 0; n < NODES; n++) f.value[n] *= f.weight[n];
+  int terms = 0;
+  for (; terms < ELEC_SERIES_TERMS && (terms < 3 || sqrtl(left / NODES) > tolerance); terms++) {
+    long double norm = 0, overlap = 0, moment = 0;
+    for (int n = 0; n < NODES; n++) {
+      norm += now[n] * now[n];
+      overlap += now[n] * f.value[n];
+      moment += now[n] * now[n] * f.t[n];
+    }
+    const long double share = overlap / norm, middle = moment / norm, ratio = norm / last_norm;
+    last_norm = norm;
+    left = 0;
+    for (int n = 0; n < NODES; n++) {
+      f.value[n] -= share * now[n];
+      left += f.value[n] * f.value[n];
+      const long double next = (f.t[n] - middle) * now[n] - ratio * before[n];
+      before[n] = now[n];
+      now[n] = next;
+    }
+    for (int k = terms + 1; k >= 0; k--) {
+      if (k <= terms) sum[k] += share * powers[k];
+      const long double next =
+          (k ? powers[k - 1] : 0) - middle * powers[k] - ratio * powers_before[k];
+      powers_before[k] = powers[k];
+      powers[k] = next;
+    }
   }
-  elec_chebyshev_to_powers(chebyshev, result.terms, result.as_double);
-  for (int k = 0; k < result.terms; k++) {
-    result.as_double[k] /= pow(f.half_width, k);
-    result.as_float[k] = (float)fmax(fmin(result.as_double[k], 1e38), -1e38);
+  elec_polynomial result = {.terms = terms};
+  for (int k = 0; k < terms; k++) {
+    result.as_double[k] = (double)sum[k];
+    result.as_float[k] = (float)fmaxl(fminl(sum[k], FLT_MAX), -FLT_MAX);
   }
   return result;
 }
 
-void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double tolerance) {
-  for (int s = 0; s < ELEC_SHELLS; s++) {
-    const double start2 = s == ELEC_INNER ? 0 : pow(ELEC_OUTER_START * term.cut, 2);
-    /* Both precisions must take the same centre off r^2. */
-    const double centre = (float)((term.cut * term.cut + start2) / 2);
-    const double half_width = fmax(term.cut * term.cut - centre, centre - start2);
-    fitted_function f = {term, s == ELEC_INNER, false, centre, half_width};
-    shell[s].centre = centre;
-    shell[s].value = fit(f, tolerance);
-    f.slope = true;
-    shell[s].slope = fit(f, tolerance / term.cut);
+static elec_shell fit_shell(elec_screened_term term, double start, double tolerance) {
+  /* Both precisions must take the same centre off r^2. */
+  elec_shell shell = {.centre = (float)((term.cut * term.cut + start * start) / 2)};
+  const long double a = term.a;
+  samples value, slope;
+  for (int n = 0; n < NODES; n++) {
+    const long double place = pow(sin(M_PI / 2 * (n + 0.5) / NODES), 2);
+    const long double r2 = start * start + place * (term.cut * term.cut - start * start),
+                      r = sqrtl(r2);
+    value.t[n] = slope.t[n] = r2 - shell.centre;
+    value.weight[n] = 1;
+    slope.weight[n] = fmaxl(r, term.cut / 8);
+    if (start == 0) {
+      value.value[n] = a * elec_erf_ratio(false, a * a * r2);
+      slope.value[n] = a * a * a * elec_erf_ratio(true, a * a * r2);
+    } else {
+      const long double screened = erfcl(a * r) / r;
+      value.value[n] = screened - term.energy_shift;
+      slope.value[n] = sqrtl(sqrtl((screened + M_2_SQRTPI * a * expl(-a * a * r2)) / r2));
+      /* The root must stay small where the force is below the tolerance. */
+      slope.weight[n] *= 4 * powl(slope.value[n] + sqrtl(sqrtl(tolerance / r)), 3);
+    }
   }
+  shell.value = fit(value, tolerance);
+  shell.slope = fit(slope, tolerance);
+  return shell;
+}
+
+void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double tolerance) {
+  shell[ELEC_INNER] = fit_shell(term, 0, tolerance);
+  shell[ELEC_OUTER] = fit_shell(term, ELEC_OUTER_START * term.cut, tolerance);
 }

@@ -13,7 +13,7 @@ enum { ELEC_INNER, ELEC_OUTER, ELEC_SHELLS };
 
 /* Where the outer shell starts, over the cutoff. Nearer in, the pole of 1 / r costs more terms than
    the square root saves. */
-static const double ELEC_OUTER_START = 0.56;
+static const double ELEC_OUTER_START = 0.5;
 
 /* Powers of r^2 - centre, in both precisions. */
 typedef struct {
@@ -22,7 +22,8 @@ typedef struct {
   float as_float[ELEC_SERIES_TERMS];
 } elec_polynomial;
 
-/* The slope is -(1/r) d/dr of the value. */
+/* The slope is -(1/r) d/dr of the value, without Wolf's shift. The outer shell holds its fourth
+   root, which takes half as many terms. */
 typedef struct {
   double centre;
   elec_polynomial value, slope;
@@ -34,7 +35,7 @@ typedef struct {
   double a, cut, energy_shift, force_shift;
 } elec_screened_term;
 
-/* `tolerance` is the absolute error of the value, and of the force. */
+/* `tolerance` is the root-mean-square error of the value, and of the force. */
 void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double tolerance);
 
 #endif

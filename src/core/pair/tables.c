@@ -11,7 +11,7 @@ static const double TOLERANCE = 1e-12;
 
 /* A longer skin adds pairs to every step, a shorter one makes searches more frequent. In liquids at
    the usual timesteps the sum is flat around this fraction of the cutoff. */
-static const double SKIN_PER_CUTOFF = 0.07;
+static const double SKIN_PER_CUTOFF = 0.06;
 
 static double power_of_two_above(double value) {
   return value > 0 ? exp2(ceil(log2(value))) : 1;
@@ -20,6 +20,10 @@ static double power_of_two_above(double value) {
 /* A distance with the skin, squared and in the kernels' unit. */
 static double with_skin(const elec_pair_tables *tables, double distance) {
   return distance > 0 ? pow((distance + tables->skin) / tables->length, 2) : 0;
+}
+
+static double point_range(const elec_pair_model *model) {
+  return model->coulomb_range > 0 ? fmin(model->coulomb_range, model->cut_coul) : model->cut_coul;
 }
 
 static elec_pair_terms *terms_of(const elec_pair_tables *tables, int i) {
@@ -45,8 +49,8 @@ static elec_status resize(elec_pair_tables *tables, int kinds) {
 static void fit_coulomb(elec_pair_tables *tables, const elec_pair_model *model, double error) {
   const double unit = tables->length, a = model->screening * unit;
   if (!tables->gaussian.terms) tables->gaussian = elec_erf_series_fit(INFINITY, TOLERANCE);
-  elec_screened_term term = {a, fmin(model->cut_coul / unit, sqrt(tables->gaussian.limit) / a), 0,
-                             0};
+  elec_screened_term term = {a, fmin(point_range(model) / unit, sqrt(tables->gaussian.limit) / a),
+                             0, 0};
   const elec_pair_coeff plain = {.coulomb_scale = 1};
   elec_pair_model points = *model;
   points.coeff = &plain;
@@ -55,7 +59,7 @@ static void fit_coulomb(elec_pair_tables *tables, const elec_pair_model *model, 
   term.energy_shift = terms.energy_shift * unit;
   term.force_shift = terms.force_shift * unit * unit;
 
-  const double exact = TOLERANCE * fmax(a, 1 / term.cut);
+  const double exact = TOLERANCE / 2 * fmax(a, 1 / term.cut);
   error = fmax(error * unit * unit, exact);
   const elec_screened_term before = tables->point_term;
   if (before.a == a && before.cut == term.cut && before.force_shift == term.force_shift &&
@@ -68,16 +72,26 @@ static void fit_coulomb(elec_pair_tables *tables, const elec_pair_model *model, 
   elec_shells_fit(tables->force_shell, term, error);
 }
 
+static double overlap_range(const elec_pair_tables *tables, const elec_pair_terms *terms) {
+  return terms->eta > 0 ? sqrt(fmin(tables->gaussian.limit / pow(terms->eta, 2), terms->cut_coul2))
+                        : 0;
+}
+
+static double range_of(const elec_pair_tables *tables, const elec_pair_model *model,
+                       const elec_pair_terms *terms) {
+  return fmax(fmax(terms->vdw.cut, overlap_range(tables, terms)),
+              terms->cut_coul2 > 0 ? point_range(model) : 0);
+}
+
 /* Only point charges at full weight, and in single precision only gentle forces, go through the
    lists of clusters. */
 static double close_radius2(const elec_pair_tables *tables, const elec_pair_model *model,
                             elec_pair_budget budget, const elec_pair_terms *terms) {
-  const double range = sqrt(fmax(terms->cut_vdw2, terms->cut_coul2));
+  const double range = range_of(tables, model, terms);
   if (model->cut_coul > 0 && terms->coulomb != model->coulomb) return with_skin(tables, range);
-  const double overlap = terms->eta > 0 ? sqrt(tables->gaussian.limit) / terms->eta : 0;
   const double rounding = FLT_EPSILON / 2 * tables->length;
   const double stiff = tables->single ? elec_pair_stiff_radius(terms, budget, rounding) : 0;
-  return fmax(with_skin(tables, fmin(overlap, model->cut_coul)),
+  return fmax(with_skin(tables, overlap_range(tables, terms)),
               pow(fmin(stiff, range) / tables->length, 2));
 }
 
@@ -117,30 +131,34 @@ static void fill_kind(elec_pair_tables *tables, const elec_pair_model *model,
       double_rows[at] = entry[row];
       ((float *)tables->float_rows.data)[at] = (float)fmax(fmin(entry[row], FLT_MAX), -FLT_MAX);
     }
-    const double range2 = with_skin(tables, sqrt(fmax(terms->cut_vdw2, terms->cut_coul2)));
+    const double range2 = with_skin(tables, range_of(tables, model, terms));
     kind.range2 = fmax(kind.range2, range2);
     kind.close2 = fmax(kind.close2, entry[ELEC_ROW_CLOSE2]);
     tables->gaussians = tables->gaussians || terms->eta > 0;
     kind.selective = kind.selective || (model->cut_coul > 0 && range2 == 0);
     if (form_of(tables, terms) > kind.form) kind.form = form_of(tables, terms);
   }
+  kind.lenient = !tables->exact && kind.form == ELEC_NO_VDW && !kind.selective &&
+                 !(model->eta && model->eta[i + 1] > 0);
   elec_pair_kind *stored = (elec_pair_kind *)tables->kind.data + i;
-  stale->lists = stale->lists || kind.range2 != stored->range2;
+  stale->lists = stale->lists || kind.range2 != stored->range2 || kind.lenient != stored->lenient;
   stale->members = stale->members || (kind.range2 > 0) != (stored->range2 > 0);
   *stored = kind;
   tables->born = tables->born || kind.form == ELEC_BORN;
 }
 
-/* A few hundred pairs of an atom add up, all with one sign. */
-static bool walls_end_by(const elec_pair_tables *tables, elec_pair_budget budget, double distance) {
+/* The distance beyond which the exponentials are too weak to matter, though an atom has several. */
+static double end_of_walls(const elec_pair_tables *tables, elec_pair_budget budget) {
   const elec_pair_terms *terms = tables->terms.data;
+  double end = 0;
   for (int k = 0; k < tables->kinds * tables->kinds; k++) {
     const elec_vdw vdw = terms[k].vdw;
-    const double force = vdw.amplitude * vdw.decay * exp((vdw.contact - distance) * vdw.decay);
-    if (vdw.amplitude != 0 && !(vdw.decay > 0 && fabs(force) < budget.force_error / 4))
-      return false;
+    if (vdw.amplitude == 0) continue;
+    if (!(vdw.decay > 0) || tables->exact) return INFINITY;
+    const double excess = 4 * fabs(vdw.amplitude) * vdw.decay / budget.force_error;
+    end = fmax(end, vdw.contact + log(excess) / vdw.decay);
   }
-  return true;
+  return end;
 }
 
 elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_model *model,
@@ -151,14 +169,14 @@ elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_mode
     ELEC_TRY(resize(tables, kinds));
     stale->lists = stale->members = true;
   }
-  double range = model->cut_coul;
+  double range = point_range(model);
   for (int i = 0; i < kinds; i++) {
     for (int j = 0; j < kinds; j++) {
       terms_of(tables, i)[j] = elec_pair_terms_of(model, i + 1, j + 1);
       range = fmax(range, terms_of(tables, i)[j].vdw.cut);
     }
   }
-  const double cut = model->cut_coul > 0 ? model->cut_coul : range;
+  const double cut = model->cut_coul > 0 ? point_range(model) : range;
   tables->length = power_of_two_above(cut);
   tables->force = power_of_two_above(budget.force_error);
   tables->charge_scale = sqrt(model->coulomb / tables->force) / tables->length;
@@ -170,10 +188,12 @@ elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_mode
   else
     tables->point_term.cut = 0;
 
-  const double outer_start = ELEC_OUTER_START * tables->point_term.cut * tables->length;
+  double outer_start = ELEC_OUTER_START * tables->point_term.cut * tables->length;
+  const double walls = end_of_walls(tables, budget);
+  tables->wall_is_inner = walls < 0.75 * range;
+  if (tables->wall_is_inner) outer_start = fmax(outer_start, walls);
   stale->lists = stale->lists || with_skin(tables, outer_start) != tables->outer_start2;
   tables->outer_start2 = with_skin(tables, outer_start);
-  tables->wall_is_inner = walls_end_by(tables, budget, outer_start);
   tables->born = tables->gaussians = false;
   for (int i = 0; i < kinds; i++) fill_kind(tables, model, budget, i, stale);
   return ELEC_OK;

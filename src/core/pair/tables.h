@@ -35,13 +35,16 @@ typedef struct {
   double self;           /* self energy over charge squared, in the host's units */
   double range2, close2; /* the farthest reach of its lists, skin included; 0 without interaction */
   elec_vdw_form form;
+  /* It has only Coulomb terms, which are within the accuracy of zero at the cutoff. So its
+     displacement counts by half towards a search: the rare pair that this misses is just inside. */
+  bool lenient;
   bool selective; /* it has no Coulomb term with some kind that others have one with */
 } elec_pair_kind;
 
 typedef struct {
   int kinds, row_length;
-  elec_buffer kind;  /* elec_pair_kind */
-  elec_buffer terms; /* elec_pair_terms, kinds x kinds */
+  elec_buffer kind;                    /* elec_pair_kind */
+  elec_buffer terms;                   /* elec_pair_terms, kinds x kinds */
   elec_buffer double_rows, float_rows; /* kinds x ELEC_ROWS x row_length */
   double length, force;                /* the kernels' units, which are powers of two */
   double charge_scale;                 /* from the host's charges to the kernels' */

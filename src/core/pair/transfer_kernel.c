@@ -35,6 +35,8 @@ void ELEC_KERNEL(elec_pair_gather)(elec_pair *plan, int index, elec_pair_atoms a
       }
       vec_store(fields + 3 * WIDTH + at, atoms.q ? pick(atoms.q, index, 1) : vec_set(0));
       all_moved2 += moved2;
+      const unsigned lenient = ((const uint16_t *)clusters->lenient.data)[c] >> at;
+      moved2 = vec_choose(vec_less_in(lenient, vec_set(0), moved2), moved2 / 4, moved2);
       if (!vec_any(vec_less(vec_set(second), moved2))) continue;
       for (int lane = 0; lane < LANES; lane++) {
         second = fmax(second, fmin(first, moved2[lane]));
@@ -60,6 +62,11 @@ void ELEC_KERNEL(elec_pair_anchor)(elec_pair *plan, int index) {
   for (size_t c = elec_share(clusters->count, index, plan->parts); c < (size_t)end; c++) {
     const double *x = (const double *)clusters->fields.data + c * ELEC_FIELDS * WIDTH;
     memcpy((double *)clusters->anchor.data + c * 3 * WIDTH, x, sizeof(double) * 3 * WIDTH);
+    const int32_t *kind = (const int32_t *)clusters->kind.data + c * WIDTH;
+    unsigned lenient = 0;
+    for (int lane = 0; lane < WIDTH; lane++)
+      lenient |= elec_pair_kind_of(&plan->tables, kind[lane])->lenient << lane;
+    ((uint16_t *)clusters->lenient.data)[c] = lenient;
     elec_box *box = (elec_box *)clusters->box.data + c;
     for (int d = 0; d < 3; d++) {
       const vec a = vec_load(x + d * WIDTH), b = vec_load(x + d * WIDTH + LANES);

@@ -37,7 +37,8 @@ size_t count_slots(const Pair &pair) {
   void *const *start = table_of(pair) - HEADER_SLOTS;
   Dl_info info{};
   void *symbol = nullptr;
-  if (!dladdr1(start, &info, &symbol, RTLD_DL_SYMENT) || !symbol || info.dli_saddr != start) return 0;
+  if (!dladdr1(start, &info, &symbol, RTLD_DL_SYMENT) || !symbol || info.dli_saddr != start)
+    return 0;
   return static_cast<const ElfW(Sym) *>(symbol)->st_size / sizeof(void *);
 }
 
@@ -70,14 +71,20 @@ PairHooks::PairHooks(Pair &pair, std::unique_ptr<Listener> listener)
     table[1 + HEADER_SLOTS + slot] = reinterpret_cast<void *>(function);
   };
   divert(DELETING_DESTRUCTOR, &destroy);
-  divert(slot_of(&Pair::init_style), +[](Pair *self) { of(self).listener->on_init_style(of(self)); });
-  divert(slot_of(&Pair::reinit), +[](Pair *self) { of(self).listener->on_reinit(of(self)); });
-  divert(slot_of(&Pair::compute), +[](Pair *self, int eflag, int vflag) {
-    of(self).listener->on_compute(of(self), eflag, vflag);
-  });
-  divert(slot_of(&Pair::memory_usage), +[](Pair *self) {
-    return call(of(self).original, &Pair::memory_usage, *self) + of(self).listener->extra_memory();
-  });
+  divert(
+      slot_of(&Pair::init_style), +[](Pair *self) { of(self).listener->on_init_style(of(self)); });
+  divert(
+      slot_of(&Pair::init_one),
+      +[](Pair *self, int i, int j) { return of(self).listener->on_init_one(of(self), i, j); });
+  divert(
+      slot_of(&Pair::compute), +[](Pair *self, int eflag, int vflag) {
+        of(self).listener->on_compute(of(self), eflag, vflag);
+      });
+  divert(
+      slot_of(&Pair::memory_usage), +[](Pair *self) {
+        return call(of(self).original, &Pair::memory_usage, *self) +
+               of(self).listener->extra_memory();
+      });
 }
 
 PairHooks &PairHooks::of(Pair *pair) {
@@ -94,8 +101,8 @@ void PairHooks::init_style() const {
   call(original, &Pair::init_style, pair);
 }
 
-void PairHooks::reinit() const {
-  call(original, &Pair::reinit, pair);
+double PairHooks::init_one(int i, int j) const {
+  return call(original, &Pair::init_one, pair, i, j);
 }
 
 void PairHooks::compute(int eflag, int vflag) const {

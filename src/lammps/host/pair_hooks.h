@@ -21,7 +21,7 @@ public:
   public:
     virtual ~Listener() noexcept(false) {}
     virtual void on_init_style(const PairHooks &original) = 0;
-    virtual void on_reinit(const PairHooks &original) = 0;
+    virtual double on_init_one(const PairHooks &original, int i, int j) = 0;
     virtual void on_compute(const PairHooks &original, int eflag, int vflag) = 0;
     virtual double extra_memory() = 0;
   };
@@ -34,7 +34,7 @@ public:
 
   // The object's own functions.
   void init_style() const;
-  void reinit() const;
+  double init_one(int i, int j) const;
   void compute(int eflag, int vflag) const;
 
 private:

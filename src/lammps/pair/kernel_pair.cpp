@@ -65,7 +65,10 @@ void KernelPair::update_model(elec_pair_budget budget) {
   plan_screening = whole.screening;
   plan_budget = whole.wolf ? elec_pair_budget{} : budget;
   model_changed = false;
-  if (!sites && !coulomb_plan && (main_plan || !getenv("SPLIT"))) return set_model(main_plan, whole);
+  const auto *kspace = dynamic_cast<const ElectrodeKSpace *>(force->kspace);
+  const bool shortened = kspace && !whole.wolf && kspace->coulomb_range() < whole.cut_coul;
+  if (shortened) whole.coulomb_range = kspace->coulomb_range();
+  if (!sites && !shortened && !coulomb_plan) return set_model(main_plan, whole);
 
   elec_pair_model vdw = whole;
   vdw.cut_coul = 0;
@@ -89,9 +92,11 @@ void KernelPair::run(const Plan &plan, const double *x, bool staged, Pair &style
   std::copy_n(force->special_lj, 4, special.lj);
   std::copy_n(force->special_coul, 4, special.coul);
   elec_pair_result result = {
-      targets[0], targets[1], targets[2], style.eflag_global != 0, style.vflag_global != 0, 0, 0, {}};
-  check_locally(elec_pair_compute(
-      plan.get(), {atom->nlocal, static_cast<int>(count), x, atom->q, atom->type}, &special, &result));
+      targets[0], targets[1], targets[2], style.eflag_global != 0, style.vflag_global != 0,
+      0,          0,          {}};
+  check_locally(elec_pair_compute(plan.get(),
+                                  {atom->nlocal, static_cast<int>(count), x, atom->q, atom->type},
+                                  &special, &result));
   if (style.eflag_global) {
     style.eng_vdwl += result.vdw;
     style.eng_coul += result.coul;
@@ -131,7 +136,8 @@ void KernelPair::compute_for(Pair &style, int eflag, int vflag) {
   outputs[1].destination = any && style.eflag_atom ? style.eatom : nullptr;
   outputs[2].destination = any && style.vflag_atom ? style.vatom[0] : nullptr;
   run(main_plan, x, !force->newton_pair, style);
-  if (coulomb_plan) run(coulomb_plan, sites ? sites->locate() : x, sites || !force->newton_pair, style);
+  if (coulomb_plan)
+    run(coulomb_plan, sites ? sites->locate() : x, sites || !force->newton_pair, style);
   for (const Output &output : outputs)
     if (sites && output.destination)
       sites->share_out(output.staged.data(), output.width, output.destination);
@@ -167,7 +173,8 @@ void KernelPair::unpack_reverse_comm(int n, int *atoms, double *buffer) {
 
 double KernelPair::memory_usage() {
   size_t bytes = topology.bytes();
-  for (const Plan *plan : {&main_plan, &coulomb_plan}) bytes += *plan ? elec_pair_bytes(plan->get()) : 0;
+  for (const Plan *plan : {&main_plan, &coulomb_plan})
+    bytes += *plan ? elec_pair_bytes(plan->get()) : 0;
   for (const Output &output : outputs) bytes += output.staged.capacity() * sizeof(double);
   return Pair::memory_usage() + static_cast<double>(bytes);
 }

@@ -1,6 +1,8 @@
 // The commands and the set-up of the Gaussian pair styles.
 #include "lammps/pair/pair_gauss.h"
 
+#include "lammps/electrode_kspace.h"
+
 #include "atom.h"
 #include "compute.h"
 #include "error.h"
@@ -118,19 +120,28 @@ void *PairGauss::extract(const char *what, int &dim) {
   return nullptr;
 }
 
+std::vector<double> PairGauss::like_cutoffs() const {
+  std::vector<double> cutoffs;
+  for (int type = 0; allocated && type <= atom->ntypes; type++)
+    cutoffs.push_back(epsilon[type][type] != 0 ? cut_lj[type][type] : 0);
+  return cutoffs;
+}
+
 double PairGauss::screening() const {
   return wolf ? alpha : force->kspace->g_ewald;
 }
 
 // The Gaussian term is cut off with the screened one, so it must not decay more slowly.
 void PairGauss::check_widths() const {
-  const double least = M_SQRT2 * screening();
+  const auto *kspace = wolf ? nullptr : dynamic_cast<const ElectrodeKSpace *>(force->kspace);
+  const double g = screening() * (kspace ? kspace->coulomb_range() / cut_coul : 1),
+               least = M_SQRT2 * g;
   for (int type = 1; type <= atom->ntypes; type++) {
     if (eta[type] > 0 && eta[type] < least)
       error->all(FLERR, LAMMPS_NS::Error::NOLASTLINE,
                  "Pair style {}: eta {} of atom type {} is too small for {} {:.6g}; it must be at "
                  "least {:.6g}. Use a longer Coulomb cutoff{}, or a larger eta",
-                 name, eta[type], type, wolf ? "alpha" : "g_ewald", screening(), least,
+                 name, eta[type], type, wolf ? "alpha" : "g_ewald", g, least,
                  wolf ? " with a smaller alpha" : ", which lowers g_ewald");
   }
 }
@@ -207,8 +218,8 @@ void PairGauss::add_tally_callback(LAMMPS_NS::Compute *compute) {
 }
 
 elec_pair_model PairGauss::current_model() const {
-  return {atom->ntypes + 1, coeffs.data(), eta.data(), has_self.data(), screening(),
-          cut_coul,         force->qqrd2e, wolf,       offset_flag != 0};
+  return {atom->ntypes + 1, coeffs.data(), eta.data(), has_self.data(),  screening(),
+          cut_coul,         force->qqrd2e, wolf,       offset_flag != 0, 0};
 }
 
 elec_pair_model PairGauss::model() {

@@ -34,6 +34,9 @@ public:
   void write_data(FILE *file) override;
   void write_data_all(FILE *file) override;
 
+  // By type, the Lennard-Jones cutoff with its own kind, or zero.
+  std::vector<double> like_cutoffs() const;
+
 protected:
   PairGauss(LAMMPS *lmp, bool wolf);
 

@@ -24,7 +24,8 @@ void StandIn::on_init_style(const PairHooks &original) {
   start(active && stock.pair->tip4pflag);
   if (!active) return;
 
-  // NeighRequest's header is not installed, but like all of LAMMPS's classes it starts with Pointers.
+  // NeighRequest's header is not installed, but like all of LAMMPS's classes it starts with
+  // Pointers.
   while (neighbor->nrequest > requests)
     delete reinterpret_cast<Pointers *>(neighbor->requests[--neighbor->nrequest]);
   stock.pair->list = nullptr;
@@ -36,10 +37,10 @@ void StandIn::on_init_style(const PairHooks &original) {
   for (int i = 1; i <= atom->ntypes; i++) std::fill_n(stock.pair->cutsq[i] + 1, atom->ntypes, 0);
 }
 
-// fix adapt and its like have changed coefficients.
-void StandIn::on_reinit(const PairHooks &original) {
-  original.reinit();
+// fix adapt and its like end a change of coefficients with this.
+double StandIn::on_init_one(const PairHooks &original, int i, int j) {
   model_changed = true;
+  return original.init_one(i, j);
 }
 
 void StandIn::on_compute(const PairHooks &original, int eflag, int vflag) {
@@ -63,8 +64,16 @@ elec_pair_model StandIn::model() {
   if (const auto *hydrogen = static_cast<int *>(stock.pair->extract("typeH", dimension)))
     for (int other = 1; other < types; other++)
       coeffs[*hydrogen * types + other].vdw = coeffs[other * types + *hydrogen].vdw = {};
-  return {types,    coeffs.data(), nullptr, nullptr, g_ewald,
-          cut_coul, force->qqrd2e, false,   stock.pair->*&StandIn::offset_flag != 0};
+  return {types,
+          coeffs.data(),
+          nullptr,
+          nullptr,
+          g_ewald,
+          cut_coul,
+          force->qqrd2e,
+          false,
+          stock.pair->*&StandIn::offset_flag != 0,
+          0};
 }
 
 } // namespace lammps_electrode

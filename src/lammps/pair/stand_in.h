@@ -22,7 +22,7 @@ public:
 
 private:
   void on_init_style(const PairHooks &original) override;
-  void on_reinit(const PairHooks &original) override;
+  double on_init_one(const PairHooks &original, int i, int j) override;
   void on_compute(const PairHooks &original, int eflag, int vflag) override;
   double extra_memory() override { return memory_usage(); }
 

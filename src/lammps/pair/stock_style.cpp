@@ -68,8 +68,8 @@ bool StockStyle::is_plain() const {
 }
 
 // extract() gives neither the cutoffs nor all coefficients, but restart data has them in full, in a
-// form that LAMMPS keeps from version to version. It holds the pairs of types that are marked as set,
-// so the marks are borrowed to get the mixed pairs too.
+// form that LAMMPS keeps from version to version. It holds the pairs of types that are marked as
+// set, so the marks are borrowed to get the mixed pairs too.
 std::optional<std::vector<elec_pair_coeff>> StockStyle::read(int types,
                                                              const std::vector<int> &wanted) const {
   std::vector<int> marks = wanted;

@@ -28,8 +28,7 @@ struct StockStyle {
 
   // The coefficients of the pairs of types for which `wanted` is not zero, as a square table. There
   // are none if the style's restart data is not in the known form.
-  std::optional<std::vector<elec_pair_coeff>> read(int types,
-                                                   const std::vector<int> &wanted) const;
+  std::optional<std::vector<elec_pair_coeff>> read(int types, const std::vector<int> &wanted) const;
 
   LAMMPS_NS::Pair *pair;
   const StockKind *kind;

@@ -1,6 +1,5 @@
 #include "lammps/pair/takeover.h"
 
-#include "core/pair/budget.h"
 #include "lammps/electrode_kspace.h"
 #include "lammps/host/pair_hooks.h"
 #include "lammps/pair/kernel_pair.h"
@@ -34,7 +33,8 @@ std::string obstacle_to(LAMMPS *lmp, const StockStyle &style) {
   if (!style.is_plain()) return "it is a variant of the stock style";
   if (!style.pair->allocated) return "it has no coefficients";
   const int types = lmp->atom->ntypes + 1;
-  if (!PairHooks::are_possible(*style.pair) || !style.read(types, std::vector<int>(types * types, 1)))
+  if (!PairHooks::are_possible(*style.pair) ||
+      !style.read(types, std::vector<int>(types * types, 1)))
     return "this build of LAMMPS does not let us in";
   return "";
 }
@@ -70,11 +70,8 @@ void Takeover::report(LAMMPS *lmp) const {
   for (const StockStyle &style : styles) add_name(names, style.kind->name);
   if (!styles.empty()) {
     const auto &kspace = dynamic_cast<const ElectrodeKSpace &>(*lmp->force->kspace);
-    elec_pair_model model{};
-    model.screening = kspace.g_ewald;
-    model.cut_coul = kspace.coulomb_cutoff();
-    model.coulomb = lmp->force->qqrd2e;
-    const bool single = elec_pair_allows_single(&model, pair_budget(lmp, *styles.front().pair));
+    const bool single =
+        kspace.allows_single() && pair_budget(lmp, *styles.front().pair).force_error > 0;
     line = fmt::format("took over {} in {} precision", names, single ? "single" : "double");
   }
   if (!left.empty()) line += (line.empty() ? "left " : "; left ") + left + " to LAMMPS: " + reason;

@@ -1,0 +1,56 @@
+/* The screened term in single precision. Vectors are so wide that packing the pairs does not pay.
+ */
+#define ELEC_SINGLE
+#include "core/near/near_kernel.h"
+
+#include "core/simd.h"
+
+enum { TOGETHER = 4, CLUSTERS_AT_ONCE = TOGETHER * LANES / ELEC_LEAF };
+
+/* Vector v of a run of clusters; fields are x, y, z and q. */
+ELEC_INLINE vec load_field(const elec_float_cluster *const *cluster, int v, int field) {
+#if LANES == 2 * 8
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(cluster[2 * v]->field[field])),
+                            _mm256_loadu_ps(cluster[2 * v + 1]->field[field]), 1);
+#else
+  return vec_load(&cluster[v * LANES / ELEC_LEAF]->field[field][v * LANES % ELEC_LEAF]);
+#endif
+}
+
+void ELEC_KERNEL(elec_screened_sum_single)(const elec_near_job *job, elec_records records,
+                                           double *potential) {
+  static const elec_float_cluster NOTHING = {0};
+  const elec_erf_series *series = &job->rough_series;
+  const double cutoff = job->screening.cutoff, g = job->screening.g * cutoff;
+  const float scale = (float)(series->scale * g * g);
+  const vec reach2 = vec_set((float)fmin(1, series->limit / (g * g)));
+  float smooth[ELEC_SERIES_TERMS];
+  for (int k = 0; k < ELEC_SERIES_TERMS; k++) smooth[k] = (float)(g * series->value[k]);
+
+  for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
+    const double *position = &job->atoms.x[3 * (size_t)job->target_index[record[0]]];
+    vec x[3], sum = vec_set(0);
+    for (int d = 0; d < 3; d++) x[d] = vec_set(elec_near_coordinate(job, position, d));
+    for (int first = 0, count = record[1]; first < count; first += CLUSTERS_AT_ONCE) {
+      const elec_float_cluster *cluster[CLUSTERS_AT_ONCE];
+      for (int c = 0; c < CLUSTERS_AT_ONCE; c++)
+        cluster[c] = first + c < count ? &job->float_clusters[record[2 + first + c]] : &NOTHING;
+      vec r2[TOGETHER], t[TOGETHER], value[TOGETHER];
+      for (int v = 0; v < TOGETHER; v++) {
+        const vec dx = x[0] - load_field(cluster, v, 0), dy = x[1] - load_field(cluster, v, 1);
+        const vec dz = x[2] - load_field(cluster, v, 2);
+        r2[v] = dx * dx + dy * dy + dz * dz;
+        t[v] = r2[v] * scale - 1;
+        value[v] = smooth[series->terms - 1] * t[v] + smooth[series->terms - 2];
+      }
+      for (int k = series->terms - 4; k >= 0; k -= 2)
+        for (int v = 0; v < TOGETHER; v++)
+          value[v] = (value[v] * t[v] + smooth[k + 1]) * t[v] + smooth[k];
+      for (int v = 0; v < TOGETHER; v++) {
+        const vec inverse = vec_keep(vec_less(vec_set(0), r2[v]), vec_rsqrt(r2[v]));
+        sum += load_field(cluster, v, 3) * vec_keep(vec_less(r2[v], reach2), inverse - value[v]);
+      }
+    }
+    potential[record[0]] += vec_sum(sum) / cutoff;
+  }
+}

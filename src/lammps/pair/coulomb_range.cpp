@@ -1,0 +1,76 @@
+#include "lammps/pair/coulomb_range.h"
+
+#include "core/pair/budget.h"
+#include "lammps/pair/pair_gauss.h"
+
+#include "atom.h"
+#include "force.h"
+
+#include <algorithm>
+
+namespace lammps_electrode {
+
+namespace {
+
+constexpr double SHARES_OF_CUTOFF[] = {0.875, 0.75, 0.625};
+
+// The cost models are rough, so a change must promise this much of the time.
+constexpr double LEAST_GAIN = 0.1;
+
+// By type, the cutoff of its term with its own kind, or zero. Empty for a style that is not wholly
+// in our kernels.
+std::vector<double> vdw_cutoffs(LAMMPS *lmp, const Takeover &takeover) {
+  LAMMPS_NS::Pair *pair = lmp->force->pair;
+  if (const auto *gauss = dynamic_cast<const PairGauss *>(pair)) return gauss->like_cutoffs();
+  if (takeover.styles.empty() || takeover.styles.front().pair != pair) return {};
+  const int types = lmp->atom->ntypes + 1;
+  std::vector<int> diagonal(types * types);
+  for (int type = 1; type < types; type++) diagonal[type * (types + 1)] = pair->setflag[type][type];
+  const auto coeffs = takeover.styles.front().read(types, diagonal);
+  std::vector<double> cutoffs;
+  for (int type = 0; coeffs && type < types; type++)
+    cutoffs.push_back(elec_vdw_reach((*coeffs)[type * (types + 1)].vdw));
+  return cutoffs;
+}
+
+elec_pair_census count_atoms(LAMMPS *lmp, const std::vector<double> &cutoffs, double cutoff) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const elec_context context = make_context(lmp);
+  const elec_cell box = box_cell(lmp);
+  const std::vector<double> ones(atom.nlocal, 1);
+  elec_load density{};
+  check(lmp, elec_load_measure(&context, &box,
+                               {atom.nlocal, atom.nlocal ? atom.x[0] : nullptr, ones.data()},
+                               cutoff, &density));
+  double with_vdw = 0;
+  for (int i = 0; i < atom.nlocal; i++) with_vdw += cutoffs[atom.type[i]] > 0;
+  elec_sum(&context, &with_vdw, 1);
+  const auto atoms = static_cast<double>(atom.natoms);
+  return {atoms, density.pairs, with_vdw / atoms,
+          *std::max_element(cutoffs.begin(), cutoffs.end())};
+}
+
+} // namespace
+
+double choose_coulomb_range(LAMMPS *lmp, const Takeover &takeover, double cutoff, double previous,
+                            bool single, const std::function<double(double)> &mesh_cost) {
+  const LAMMPS_NS::Pair &pair = *lmp->force->pair;
+  const std::vector<double> cutoffs = vdw_cutoffs(lmp, takeover);
+  if (cutoffs.empty() || pair.ncoultablebits == 0 || lmp->atom->natoms == 0) return cutoff;
+  const elec_pair_census census = count_atoms(lmp, cutoffs, cutoff);
+  const auto cost = [&](double range) {
+    const double time =
+        elec_pair_cost(census, range, range < cutoff || pair.tip4pflag, single) + mesh_cost(range);
+    return range == (previous > 0 ? previous : cutoff) ? (1 - LEAST_GAIN) * time : time;
+  };
+  double best = cutoff, least = cost(cutoff);
+  for (const double share : SHARES_OF_CUTOFF) {
+    if (const double time = cost(share * cutoff); time < least) {
+      least = time;
+      best = share * cutoff;
+    }
+  }
+  return best;
+}
+
+} // namespace lammps_electrode
