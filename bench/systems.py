@@ -88,6 +88,7 @@ def _molten_salt(_: Path) -> str:
     return """
         units metal
         atom_style charge
+        atom_modify map yes
         boundary p p f
         region cell block 0 37.2 0 37.2 -9.3 69.75
         create_box 4 cell
@@ -128,6 +129,7 @@ def _porous(_: Path) -> str:
     return f"""
         units real
         atom_style charge
+        atom_modify map yes
         boundary p p f
         region cell block 0 40.5 0 40.5 -3 165
         create_box 4 cell
@@ -256,7 +258,10 @@ SYSTEMS = (
     TIP4P,
     System("drude", _drude_liquid),
 )
-MOVING = (System("barostat", _water_with_barostat, field=True), System("piston", _water_with_piston))
+MOVING = (
+    System("barostat", _water_with_barostat, field=True),
+    System("piston", _water_with_piston),
+)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ namespace lammps_electrode {
 namespace {
 
 // Without algo, the root-mean-square residual in e / angstrom over the relative kspace accuracy. It
-// adds about a tenth of that accuracy to the forces next to an electrode. A line search needs less.
-constexpr double RESIDUAL_SHARE = 0.3;
+// adds about a third of that accuracy to the forces next to an electrode. A line search needs less.
+constexpr double RESIDUAL_SHARE = 1;
 
 // With more electrode atoms, reading the inverse takes longer than an iteration or two.
 constexpr int LARGEST_PAYING_INVERSE = 5000;

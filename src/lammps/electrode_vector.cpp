@@ -14,6 +14,8 @@
 
 namespace lammps_electrode {
 
+constexpr double ELECTRODE_SKIN_SHARE = 0.05; // of the cutoff
+
 ElectrodeVector::ElectrodeVector(LAMMPS *lmp, const CoulombModel &model, ElectrodeAtoms &atoms,
                                  Stopwatch &watch, bool gaussians, bool rough_products)
     : Pointers(lmp), model(model), atoms(atoms), watch(watch), gaussians(gaussians),
@@ -31,9 +33,27 @@ double ElectrodeVector::skin() const {
   return neighbor->skin * (neighbor->ago == 0 ? 1 : 2);
 }
 
+// Electrodes move far less than the liquid, so their lists have a thin skin and their own watch.
+double ElectrodeVector::electrode_skin() const {
+  return listed_at_rest ? 0 : ELECTRODE_SKIN_SHARE * model.screening.cutoff;
+}
+
 void ElectrodeVector::list_among_electrodes() {
-  check(lmp, list(among_electrodes, atoms.own, atoms.with_ghosts, listed_at_rest ? 0 : skin()));
+  check(lmp, list(among_electrodes, atoms.own, atoms.with_ghosts, electrode_skin()));
   if (products && listed_at_rest) elec_near_freeze(among_electrodes.get());
+  listed_x.clear();
+  for (const size_t i : atoms.with_ghosts)
+    listed_x.insert(listed_x.end(), model.site_x + 3 * i, model.site_x + 3 * i + 3);
+}
+
+bool ElectrodeVector::electrodes_have_left_their_skin() const {
+  const double *listed = listed_x.data(), allowed = electrode_skin() / 2;
+  for (const size_t i : atoms.with_ghosts) {
+    double move[3];
+    for (int d = 0; d < 3; d++) move[d] = model.site_x[3 * i + d] - *listed++;
+    if (elec_dot(move, move) > allowed * allowed) return true;
+  }
+  return false;
 }
 
 void ElectrodeVector::prepare_products() {
@@ -43,6 +63,7 @@ void ElectrodeVector::prepare_products() {
     if (rough_products) elec_near_allow_rounding(among_electrodes.get(), model.allowed_rounding());
     in_team(model.context, [&] { list_among_electrodes(); });
   }
+  elec_near_pause(among_electrodes.get());
   product_x.resize(3 * atoms.atom_width2.size());
   for (const size_t i : atoms.with_ghosts) std::copy_n(model.site_x + 3 * i, 3, &product_x[3 * i]);
 }
@@ -64,6 +85,8 @@ void ElectrodeVector::follow(const Changes &changes) {
   const double electrolyte_skin = listed_at_rest && watched ? skin() / 2 : skin();
   const double *q = atom->q;
 
+  if (!all && moved && (products || gaussians) && electrodes_have_left_their_skin())
+    in_team(model.context, [&] { list_among_electrodes(); });
   if (!all && std::none_of(uncharged.begin(), uncharged.end(), [q](int i) { return q[i] != 0; }))
     return;
 

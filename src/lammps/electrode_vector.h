@@ -41,6 +41,8 @@ private:
 
   Near make_near(bool gaussian_only) const;
   double skin() const;
+  double electrode_skin() const;
+  bool electrodes_have_left_their_skin() const;
   void list_among_electrodes();
   template <typename Visit> void each_gaussian_pair(const Near &near, Visit visit) const;
   elec_status list(const Near &near, const std::vector<int> &targets,
@@ -61,7 +63,7 @@ private:
   // Uncharged atoms are left out of the lists, and electrodes at rest need no skin.
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;
-  std::vector<double> product_x, trial_charges, long_range_part;
+  std::vector<double> listed_x, product_x, trial_charges, long_range_part;
   FieldBuffer electrode_buffer, electrolyte_buffer;
   elec_field on_electrodes{}, on_electrolyte{};
   std::optional<int> prepared_vflag;

@@ -123,6 +123,15 @@ static void test_lists(const elec_context *context, elec_screening screening, do
       largest = fmax(largest, fabs(rough[t] - sums[0] - sums[1]));
     }
     CHECK(largest > 1e-9 && largest < 1e-5);
+
+    /* Stored terms give the same bits, and serve other charges. */
+    elec_near_pause(near);
+    for (int round = 1; round <= 2; round++) {
+      double stored[TARGETS] = {0};
+      elec_near_potential(near, atoms, stored);
+      for (int t = 0; t < TARGETS; t++) CHECK_NEAR(stored[t], round * rough[t], 0);
+      for (int i = 0; i < COUNT; i++) c.q[i] *= 2;
+    }
   }
   elec_near_destroy(near);
 }

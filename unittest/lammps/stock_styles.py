@@ -1,4 +1,4 @@
-"""The six stock pair styles that our kernels take over, with coefficients for any number of types."""
+"""The six stock pair styles that our kernels take over, with coefficients for any types."""
 
 import itertools
 from dataclasses import dataclass

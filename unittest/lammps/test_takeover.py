@@ -42,8 +42,8 @@ def both_ways(folder, commands, then="run 0", precision="single", atoms=None, be
 
 
 def assert_agree(got, want, precision):
-    """Energies are exact. The forces may use a fifth of the request, and the virial has as many such
-    errors, at random, as there are atoms. Sums that may cancel are judged on the scale of their terms.
+    """Energies are exact. The forces may use a fifth of the request, and the virial has as many
+    such errors, at random, as there are atoms. Sums are judged on the scale of their terms.
     """
     terms = {"evdwl": "atom_energy", "ecoul": "atom_energy", "virial": "atom_virial"}
     budget = 0.2 * ACCURACY[precision] * COULOMB
@@ -104,6 +104,7 @@ def test_four_site_water(tmp_path, ranks):
     for switch in "on", "off":
         script = f"""{FOUR_SITE}
             {KSPACE.format(1e-5, switch)}{MEASURE}{MOVE}
+            fix shape all shake 1e-10 100 0 b 1 a 1
             dump_modify d every 20
             run 20
         """
@@ -263,7 +264,7 @@ def random_script(rng):
         group some id 1:160:3
         group others id 30:90
         neigh_modify {pick("every 1", "exclude type 1 3", "exclude group some others")}
-        neigh_modify {pick("every 1", "exclude molecule/intra others", "exclude molecule/inter some")}
+        neigh_modify {pick("every 1", f"exclude molecule/{pick('intra', 'inter')} others")}
         dielectric {pick(1, 2.5)}
         {pick("", "comm_style tiled", "comm_modify cutoff 15", "atom_modify sort 3 2")}
         {pick("", "", "displace_atoms all move 9 -7 5")}

@@ -100,7 +100,9 @@ def test_a_long_coulomb_cutoff_is_ended_early(tmp_path, pair):
     x = cell.x.copy()
     x[top - 1] = x[bottom - 1] + (0.1, 0.2, 28)
     cell = replace(cell, x=x, bonds=((top, bottom),))
-    widths = {"eta": dict.fromkeys(METAL, 1.8)} if pair == "gauss" else {"pair": f"pair_style {pair}"}
+    widths = (
+        {"eta": dict.fromkeys(METAL, 1.8)} if pair == "gauss" else {"pair": f"pair_style {pair}"}
+    )
     case = Case(cell, "pppm", 1e-5, symm=True, cutoff=30, **widths)
     cases = [case, case.but(modify="gewald 0.12")]
     states = simulate_all(tmp_path, cases)

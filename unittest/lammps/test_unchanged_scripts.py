@@ -12,7 +12,11 @@ from states import history, simulate
 
 SWITCH = "solver, conjugate gradients from now on"
 MOTIONS = {
-    "barostat": ("ffield", "fix baro ions npt temp 300 300 50 z 1 1 200 dilate ions", "box changed"),
+    "barostat": (
+        "ffield",
+        "fix baro ions npt temp 300 300 50 z 1 1 200 dilate ions",
+        "box changed",
+    ),
     "piston": ("slab", "fix piston top move linear 0.1 0 -0.02", "moved by"),
     "rigid plates": ("periodic", "fix body all rigid group 2 bot top", "moved by"),
     "evaporation": (

@@ -9,12 +9,12 @@ static int signed_index(int z, int size) {
   return 2 * z > size ? z - size : z;
 }
 
-/* Fills the influence function, or its six strain derivatives. */
+/* Fills the influence function, and with `stress` its six strain derivatives. */
 static void tabulate(elec_mesh *mesh, bool stress) {
   const int length = mesh->shape.size[2];
   const double *sharpen[3] = {mesh->sharpening[0].data, mesh->sharpening[1].data,
                               mesh->sharpening[2].data};
-  double *table = stress ? mesh->stress.data : mesh->influence.data;
+  double *influence = mesh->influence.data, *table = mesh->stress.data;
 #pragma omp taskloop num_tasks(elec_task_count(&mesh->context))
   for (int c = 0; c < mesh->fft.column_count; c++) {
     const int *lateral = mesh->fft.columns[mesh->fft.first_column + c].n;
@@ -25,7 +25,7 @@ static void tabulate(elec_mesh *mesh, bool stress) {
       const size_t wave = (size_t)c * length + z;
       double parts[6];
       const double value = elec_green_coefficient(&mesh->green, n, stress ? parts : NULL);
-      if (!stress) table[wave] = factor * value;
+      influence[wave] = factor * value;
       for (int s = 0; stress && s < 6; s++) table[s * mesh->waves + wave] = factor * parts[s];
     }
   }
@@ -33,8 +33,10 @@ static void tabulate(elec_mesh *mesh, bool stress) {
 
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green) {
   mesh->green = *green;
-  mesh->stress_ready = mesh->may_return = false;
-  ELEC_TEAM(&mesh->context) tabulate(mesh, false);
+  /* A barostat wants the virial of every box. */
+  mesh->stress_ready = mesh->stress_used;
+  mesh->stress_used = mesh->may_return = false;
+  ELEC_TEAM(&mesh->context) tabulate(mesh, mesh->stress_ready);
 }
 
 static elec_status prepare(elec_mesh *mesh, const elec_green *green) {
@@ -209,6 +211,7 @@ elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field fie
     tabulate(mesh, true);
     mesh->stress_ready = true;
   }
+  mesh->stress_used = mesh->stress_used || field.wanted & (ELEC_STRESS | ELEC_VIRIAL);
   for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++)
     sample(mesh, points, (filter){mesh, (double *)mesh->stress.data + c * mesh->waves, -1},
            every(field.stress, c, 6));

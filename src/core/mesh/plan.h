@@ -25,7 +25,7 @@ struct elec_mesh {
   elec_buffer sharpening[3];
   elec_buffer influence;
   elec_buffer stress; /* six tables like `influence`, made when first needed */
-  bool stress_ready;
+  bool stress_ready, stress_used; /* for the present cell */
   elec_buffer kept, loose;
   const double complex *spectrum; /* one of those two */
 };

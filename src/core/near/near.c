@@ -25,6 +25,7 @@ struct elec_near {
   elec_context context;
   elec_near_job job;
   bool gaussian_only, frozen, single;
+  enum { MOVING, PAUSED, STORED } state;
   double allowed_rounding;
   int parts;
   elec_tree targets, sources;
@@ -126,7 +127,7 @@ static void refresh_floats(elec_near *near, elec_atoms atoms) {
     for (int lane = 0; in_use[leaf] && lane < ELEC_LEAF; lane++) {
       const bool real = leaf * ELEC_LEAF + lane < count;
       const size_t atom = items[leaf * ELEC_LEAF + (real ? lane : 0)].id;
-      for (int d = 0; d < 3; d++)
+      for (int d = 0; d < 3 && near->state != STORED; d++)
         clusters[leaf].field[d][lane] = elec_near_coordinate(job, &atoms.x[3 * atom], d);
       clusters[leaf].field[3][lane] = real ? (float)atoms.q[atom] : 0;
     }
@@ -205,6 +206,7 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
     near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
   near->frozen = near->single = false;
+  near->state = MOVING;
   if (!targets.count) return ELEC_OK;
 
   const double cutoff = near->job.screening.cutoff;
@@ -245,12 +247,13 @@ static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field fie
   for (int part = 0; part < near->parts; part++) {
     if (single)
       ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
-                field.potential);
+                near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED, field.potential);
     else if (screened)
       ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
                 field.potential);
     ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
   }
+  if (single && near->state == PAUSED) near->state = STORED;
 }
 
 void elec_near_freeze(elec_near *near) {
@@ -270,6 +273,19 @@ void elec_near_freeze(elec_near *near) {
     ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
               near->shares[part].terms.data);
   near->frozen = true;
+}
+
+void elec_near_pause(elec_near *near) {
+  near->state = MOVING;
+  if (!near->single || near->frozen) return;
+  double total = 0;
+  for (int part = 0; part < near->parts; part++) {
+    const int targets = (near->targets.leaves / near->parts + 1) * ELEC_LEAF;
+    const size_t clusters = near->shares[part].length[SCREENED] + (size_t)ELEC_STORED_SLACK * targets;
+    const size_t bytes = clusters * ELEC_LEAF * sizeof(float);
+    if ((total += (double)bytes) > MOST_FROZEN_BYTES || !elec_reserve(&near->shares[part].terms, bytes)) return;
+  }
+  near->state = PAUSED;
 }
 
 static void frozen_sum(elec_near *near, const double *q, double *potential) {

@@ -50,6 +50,10 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
    several times faster. No atom may then move until the pairs are listed again. */
 void elec_near_freeze(elec_near *near);
 
+/* The same for atoms that rest only until this is called again: the next elec_near_potential stores
+   what it can for the later ones. */
+void elec_near_pause(elec_near *near);
+
 /* Adds both terms. */
 void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential);
 

@@ -42,7 +42,10 @@ ELEC_DECLARE_KERNEL(int, elec_clusters_within, const elec_cluster *clusters, con
 ELEC_DECLARE_KERNEL(void, elec_screened_sum, const elec_near_job *job, elec_records records,
                     double *potential);
 
-ELEC_DECLARE_KERNEL(void, elec_screened_sum_single, const elec_near_job *job, elec_records records,
+/* Unless `stored` is NULL the terms go there, or with `recall` come from there. It needs ELEC_LEAF
+   floats for each cluster of each record, and ELEC_STORED_SLACK clusters more for each record. */
+enum { ELEC_STORED_SLACK = 7 };
+ELEC_DECLARE_KERNEL(void, elec_screened_sum_single, const elec_near_job *job, elec_records records, float *stored, bool recall,
                     double *potential);
 
 /* Both terms for unit charges, ELEC_LEAF for each cluster of each record; and the sum over those.
