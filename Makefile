@@ -13,7 +13,7 @@ UNIFIED := build/release/UnifiedSource.cpp
 TIDY := clang-tidy --quiet -p build/release --config-file=.clang-tidy \
 	$(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=40000)
 
-.PHONY: install run test lint format sanitize bench clean
+.PHONY: install run test lint format sanitize bench bench-everyday clean
 
 # The plugin and the C tests share one build folder, so each file is compiled once.
 install: .venv/ready
@@ -60,6 +60,9 @@ sanitize: install
 
 bench: install
 	python bench/compare.py $(ARGS)
+
+bench-everyday: install
+	python bench/everyday.py $(ARGS)
 
 clean:
 	rm -rf build .venv

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parents[1]
-
 WATER_DYNAMICS = """
     timestep 2
     fix bonds water shake 1e-4 20 0 b 1 2 a 1
@@ -55,7 +53,8 @@ def _water_with_barostat(data: Path) -> str:
     """A periodic cell whose height, and with it every atom's, follows the pressure."""
     cell = _gold_and_water(data, "lj/cut/coul/long 12", True)
     dynamics = WATER_DYNAMICS.replace("nvt temp 298 298 200", "npt temp 298 298 200 z 1 1 2000")
-    return f"{cell}change_box all z final 16.5 78.5 units box\n{dynamics}"
+    liquid_alone = "compute warmth liquid temp\nfix_modify heat temp warmth\n"
+    return f"{cell}change_box all z final 16.5 78.5 units box\n{dynamics}{liquid_alone}"
 
 
 def _water_with_piston(data: Path) -> str:
@@ -273,10 +272,10 @@ class SmallWater:
 
     def model(self, data: Path) -> str:
         parts = "\n".join(
-            f'include "{PROJECT}/examples/parts/{part}.lmp"' for part in ("gold", "water", "settle")
+            f"include ${{data}}/examples/parts/{part}.lmp" for part in ("gold", "water", "settle")
         )
         return f"""
-            variable data index "{PROJECT}"
+            variable data getenv LAMMPS_ELECTRODE_DATA
             {parts}
             {self.commands}
             pair_modify shift yes
@@ -285,6 +284,7 @@ class SmallWater:
             unfix heat
             unfix shape
             fix shape liquid shake 1e-9 200 0 b OW-HW a HW-OW-HW
+            thermo_style custom step etotal
             variable energy equal (etotal+f_cap)/atoms
             fix watch all print 20 "ENERGY $(time/1e6) $(v_energy)"
         """

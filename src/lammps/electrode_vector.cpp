@@ -14,18 +14,12 @@
 
 namespace lammps_electrode {
 
-constexpr double ELECTRODE_SKIN_SHARE = 0.05; // of the cutoff
-
 ElectrodeVector::ElectrodeVector(LAMMPS *lmp, const CoulombModel &model, ElectrodeAtoms &atoms,
                                  Stopwatch &watch, bool gaussians, bool rough_products)
     : Pointers(lmp), model(model), atoms(atoms), watch(watch), gaussians(gaussians),
-      rough_products(rough_products), from_electrolyte(make_near(false)),
-      among_electrodes(make_near(true)), onto_electrolyte(make_near(true)) {
+      rough_products(rough_products), from_electrolyte(make_near(lmp, model, false)),
+      onto_electrolyte(make_near(lmp, model, true)), among_electrodes(lmp, model, atoms) {
   elec_near_allow_rounding(from_electrolyte.get(), model.allowed_rounding());
-}
-
-ElectrodeVector::Near ElectrodeVector::make_near(bool gaussian_only) const {
-  return Near(allocated(lmp, elec_near_create(&model.context, &model.screening, gaussian_only)));
 }
 
 // Between LAMMPS's lists an atom may still cross the whole sphere in which it is free to move.
@@ -33,39 +27,14 @@ double ElectrodeVector::skin() const {
   return neighbor->skin * (neighbor->ago == 0 ? 1 : 2);
 }
 
-// Electrodes move far less than the liquid, so their lists have a thin skin and their own watch.
-double ElectrodeVector::electrode_skin() const {
-  return listed_at_rest ? 0 : ELECTRODE_SKIN_SHARE * model.screening.cutoff;
-}
-
-void ElectrodeVector::list_among_electrodes() {
-  check(lmp, list(among_electrodes, atoms.own, atoms.with_ghosts, electrode_skin()));
-  if (products && listed_at_rest) elec_near_freeze(among_electrodes.get());
-  listed_x.clear();
-  for (const size_t i : atoms.with_ghosts)
-    listed_x.insert(listed_x.end(), model.site_x + 3 * i, model.site_x + 3 * i + 3);
-}
-
-bool ElectrodeVector::electrodes_have_left_their_skin() const {
-  const double *listed = listed_x.data(), allowed = electrode_skin() / 2;
-  for (const size_t i : atoms.with_ghosts) {
-    double move[3];
-    for (int d = 0; d < 3; d++) move[d] = model.site_x[3 * i + d] - *listed++;
-    if (elec_dot(move, move) > allowed * allowed) return true;
-  }
-  return false;
-}
-
 void ElectrodeVector::prepare_products() {
   const Stopwatch::Lap lap(watch, Stopwatch::LISTS);
-  if (!std::exchange(products, true)) {
-    among_electrodes = make_near(false);
-    if (rough_products) elec_near_allow_rounding(among_electrodes.get(), model.allowed_rounding());
-    in_team(model.context, [&] { list_among_electrodes(); });
-  }
-  elec_near_pause(among_electrodes.get());
-  product_x.resize(3 * atoms.atom_width2.size());
-  for (const size_t i : atoms.with_ghosts) std::copy_n(model.site_x + 3 * i, 3, &product_x[3 * i]);
+  if (!std::exchange(products, true))
+    in_team(model.context, [&] {
+      among_electrodes.prepare_products(rough_products ? model.allowed_rounding() : 0,
+                                        listed_at_rest);
+    });
+  elec_near_pause(among_electrodes.near());
 }
 
 elec_status ElectrodeVector::list(const Near &near, const std::vector<int> &targets,
@@ -85,8 +54,8 @@ void ElectrodeVector::follow(const Changes &changes) {
   const double electrolyte_skin = listed_at_rest && watched ? skin() / 2 : skin();
   const double *q = atom->q;
 
-  if (!all && moved && (products || gaussians) && electrodes_have_left_their_skin())
-    in_team(model.context, [&] { list_among_electrodes(); });
+  if ((all || moved) && (products || gaussians || changes.setup))
+    in_team(model.context, [&] { among_electrodes.follow(listed_at_rest); });
   if (!all && std::none_of(uncharged.begin(), uncharged.end(), [q](int i) { return q[i] != 0; }))
     return;
 
@@ -102,40 +71,46 @@ void ElectrodeVector::follow(const Changes &changes) {
       [&] {
         if (gaussians)
           check(lmp, list(onto_electrolyte, charged, atoms.with_ghosts, electrolyte_skin));
-        if (all && (products || gaussians || changes.setup)) list_among_electrodes();
       });
   check(lmp, status);
 }
 
-template <typename Visit>
-void ElectrodeVector::each_gaussian_pair(const Near &near, Visit visit) const {
-  const auto pass_on = [](void *visitor, const elec_gaussian_pair *pair) {
-    (*static_cast<Visit *>(visitor))(*pair);
+// A pair of two local atoms is visited from both sides.
+template <typename Visit> void ElectrodeVector::each_gaussian_pair(Visit visit) {
+  const auto run = [](const elec_near *near, elec_atoms charges, auto visitor) {
+    const auto pass_on = [](void *data, const elec_gaussian_pair *pair) {
+      (*static_cast<decltype(visitor) *>(data))(*pair);
+    };
+    elec_near_visit_gaussians(near, charges, pass_on, &visitor);
   };
-  elec_near_visit_gaussians(near.get(), view(atom->q), pass_on, &visit);
+  run(from_electrolyte.get(), view(atom->q), visit);
+  run(onto_electrolyte.get(), view(atom->q), visit);
+  run(among_electrodes.near(), among_electrodes.view(atom->q), [&](elec_gaussian_pair pair) {
+    pair.i = atoms.with_ghosts[pair.i];
+    pair.j = atoms.with_ghosts[pair.j];
+    visit(pair);
+  });
 }
 
 void ElectrodeVector::refuse_overlaps() {
   std::string problem;
-  for (const Near *near : {&from_electrolyte, &among_electrodes}) {
-    each_gaussian_pair(*near, [&](const elec_gaussian_pair &pair) {
-      if (problem.empty() && pair.i != pair.j && pair.distance < 1e-5 * pair.width)
-        problem = fmt::format(
-            "Electrode atom {} and atom {} are at the same place. Remove one of them, for "
-            "example with delete_atoms overlap",
-            atom->tag[pair.i], atom->tag[pair.j]);
-    });
-  }
+  each_gaussian_pair([&](const elec_gaussian_pair &pair) {
+    if (problem.empty() && pair.i != pair.j && pair.distance < 1e-5 * pair.width &&
+        atoms.electrode_of_atom(pair.i) >= 0)
+      problem = fmt::format(
+          "Electrode atom {} and atom {} are at the same place. Remove one of them, for "
+          "example with delete_atoms overlap",
+          atom->tag[pair.i], atom->tag[pair.j]);
+  });
   refuse_if_any(lmp, problem);
 }
 
 template <typename LongRange>
-void ElectrodeVector::add_both_ranges(const Near &near, elec_atoms charges, Stopwatch::Stage stage,
+void ElectrodeVector::add_both_ranges(elec_near *near, elec_atoms charges, Stopwatch::Stage stage,
                                       LongRange long_range, double *potential) {
   long_range_part.assign(atoms.count(), 0);
   side_by_side(
-      model.context, Alone::ASIDE_FIRST,
-      [&] { elec_near_potential(near.get(), charges, potential); },
+      model.context, Alone::ASIDE_FIRST, [&] { elec_near_potential(near, charges, potential); },
       [&] {
         const Stopwatch::Lap lap(watch, stage);
         if (model.kspace) long_range(long_range_part.data());
@@ -149,7 +124,8 @@ void ElectrodeVector::electrolyte_potential(double *phi) {
   const auto long_range = [&](double *part) {
     model.kspace->add_potential_and_keep(charged, atoms.own, model.site_x, atoms.points(), part);
   };
-  add_both_ranges(from_electrolyte, view(atom->q), Stopwatch::POTENTIAL_LONG, long_range, phi);
+  add_both_ranges(from_electrolyte.get(), view(atom->q), Stopwatch::POTENTIAL_LONG, long_range,
+                  phi);
 }
 
 void ElectrodeVector::multiply(const double *charges, double *product) {
@@ -161,8 +137,7 @@ void ElectrodeVector::multiply(const double *charges, double *product) {
   const auto long_range = [&](double *part) {
     model.kspace->add_potential({atoms.count(), atoms.x.data(), charges}, atoms.points(), part);
   };
-  add_both_ranges(among_electrodes,
-                  {product_x.data(), trial_charges.data(), atoms.atom_width2.data()},
+  add_both_ranges(among_electrodes.near(), among_electrodes.view(trial_charges.data()),
                   Stopwatch::PRODUCT_LONG, long_range, product);
 }
 
@@ -179,7 +154,7 @@ void ElectrodeVector::start_corrections(int vflag) {
 void ElectrodeVector::sum_gaussians() {
   if (!gaussians) return;
   elec_near_gaussian(from_electrolyte.get(), view(atom->q), on_electrodes);
-  elec_near_gaussian(among_electrodes.get(), view(atom->q), on_electrodes);
+  elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), on_electrodes);
   elec_near_gaussian(onto_electrolyte.get(), view(atom->q), on_electrolyte);
 }
 
@@ -223,7 +198,7 @@ void ElectrodeVector::add_corrections(int eflag, int vflag, bool with_virial) {
 }
 
 // Each rank reports the shares of its own atoms, as a pair style does with newton off.
-void ElectrodeVector::report_corrections(LAMMPS_NS::Compute &tally) const {
+void ElectrodeVector::report_corrections(LAMMPS_NS::Compute &tally) {
   const int local = atom->nlocal;
   const double *q = atom->q;
   for (int slot = 0; slot < atoms.count(); slot++) {
@@ -232,16 +207,14 @@ void ElectrodeVector::report_corrections(LAMMPS_NS::Compute &tally) const {
     if (energy != 0) tally.pair_tally_callback(i, i, local, 0, 0, energy, 0, 0, 0, 0);
   }
   if (!gaussians) return;
-  for (const Near *near : {&from_electrolyte, &among_electrodes, &onto_electrolyte}) {
-    each_gaussian_pair(*near, [&](const elec_gaussian_pair &pair) {
-      if (pair.j < pair.i) return;
-      double energy = 0, push = 0;
-      elec_gaussian_term(&pair, &energy, &push);
-      const double scale = force->qqrd2e * q[pair.i] * q[pair.j] / (pair.i == pair.j ? 2 : 1);
-      tally.pair_tally_callback(pair.i, pair.j, local, 0, 0, scale * energy, scale * push,
-                                pair.delta[0], pair.delta[1], pair.delta[2]);
-    });
-  }
+  each_gaussian_pair([&](const elec_gaussian_pair &pair) {
+    if (pair.j < pair.i) return;
+    double energy = 0, push = 0;
+    elec_gaussian_term(&pair, &energy, &push);
+    const double scale = force->qqrd2e * q[pair.i] * q[pair.j] / (pair.i == pair.j ? 2 : 1);
+    tally.pair_tally_callback(pair.i, pair.j, local, 0, 0, scale * energy, scale * push,
+                              pair.delta[0], pair.delta[1], pair.delta[2]);
+  });
 }
 
 } // namespace lammps_electrode

@@ -3,7 +3,7 @@
 #ifndef ELECTRODE_ELECTRODE_VECTOR_H
 #define ELECTRODE_ELECTRODE_VECTOR_H
 
-#include "electrode_atoms.h"
+#include "lammps/fix/electrode_pairs.h"
 #include "stopwatch.h"
 
 #include "compute.h"
@@ -34,22 +34,16 @@ public:
   void add_corrections(int eflag, int vflag, bool with_virial);
 
   // Reports the same terms, pair by pair, to a tally compute.
-  void report_corrections(LAMMPS_NS::Compute &tally) const;
+  void report_corrections(LAMMPS_NS::Compute &tally);
 
 private:
-  using Near = std::unique_ptr<elec_near, Destroy<elec_near_destroy>>;
-
-  Near make_near(bool gaussian_only) const;
   double skin() const;
-  double electrode_skin() const;
-  bool electrodes_have_left_their_skin() const;
-  void list_among_electrodes();
-  template <typename Visit> void each_gaussian_pair(const Near &near, Visit visit) const;
+  template <typename Visit> void each_gaussian_pair(Visit visit);
   elec_status list(const Near &near, const std::vector<int> &targets,
                    const std::vector<int> &sources, double skin);
   // Adds the sum over `near`, and what `long_range` adds to an array, which is timed as `stage`.
   template <typename LongRange>
-  void add_both_ranges(const Near &near, elec_atoms charges, Stopwatch::Stage stage,
+  void add_both_ranges(elec_near *near, elec_atoms charges, Stopwatch::Stage stage,
                        LongRange long_range, double *potential);
   void start_corrections(int vflag);
   void sum_gaussians();
@@ -59,11 +53,12 @@ private:
   ElectrodeAtoms &atoms;
   Stopwatch &watch;
   bool gaussians, rough_products, products = false;
-  Near from_electrolyte, among_electrodes, onto_electrolyte;
+  Near from_electrolyte, onto_electrolyte;
+  ElectrodePairs among_electrodes;
   // Uncharged atoms are left out of the lists, and electrodes at rest need no skin.
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;
-  std::vector<double> listed_x, product_x, trial_charges, long_range_part;
+  std::vector<double> trial_charges, long_range_part;
   FieldBuffer electrode_buffer, electrolyte_buffer;
   elec_field on_electrodes{}, on_electrolyte{};
   std::optional<int> prepared_vflag;

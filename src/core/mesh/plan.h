@@ -24,7 +24,7 @@ struct elec_mesh {
   size_t waves; /* in this rank's spectrum */
   elec_buffer sharpening[3];
   elec_buffer influence;
-  elec_buffer stress; /* six tables like `influence`, made when first needed */
+  elec_buffer stress;             /* six tables like `influence`, made when first needed */
   bool stress_ready, stress_used; /* for the present cell */
   elec_buffer kept, loose;
   const double complex *spectrum; /* one of those two */

@@ -247,7 +247,8 @@ static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field fie
   for (int part = 0; part < near->parts; part++) {
     if (single)
       ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
-                near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED, field.potential);
+                near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED,
+                field.potential);
     else if (screened)
       ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
                 field.potential);
@@ -258,12 +259,12 @@ static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field fie
 
 void elec_near_freeze(elec_near *near) {
   const int parts = near->parts;
-  const size_t per_cluster = ELEC_LEAF * sizeof(double);
+  const size_t per_cluster = ELEC_LEAF * (near->single ? sizeof(float) : sizeof(double));
   size_t bytes = 0;
   for (int part = 0; part < parts; part++)
     bytes += near->shares[part].length[SCREENED] * per_cluster;
   bool room = (double)bytes <= MOST_FROZEN_BYTES &&
-              elec_reserve(&near->charges, near->sources.leaves * per_cluster);
+              elec_reserve(&near->charges, sizeof(double) * ELEC_LEAF * near->sources.leaves);
   for (int part = 0; room && part < parts; part++)
     room =
         elec_reserve(&near->shares[part].terms, near->shares[part].length[SCREENED] * per_cluster);
@@ -271,7 +272,7 @@ void elec_near_freeze(elec_near *near) {
 #pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
     ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
-              near->shares[part].terms.data);
+              near->single, near->shares[part].terms.data);
   near->frozen = true;
 }
 
@@ -281,9 +282,12 @@ void elec_near_pause(elec_near *near) {
   double total = 0;
   for (int part = 0; part < near->parts; part++) {
     const int targets = (near->targets.leaves / near->parts + 1) * ELEC_LEAF;
-    const size_t clusters = near->shares[part].length[SCREENED] + (size_t)ELEC_STORED_SLACK * targets;
+    const size_t clusters =
+        near->shares[part].length[SCREENED] + (size_t)ELEC_STORED_SLACK * targets;
     const size_t bytes = clusters * ELEC_LEAF * sizeof(float);
-    if ((total += (double)bytes) > MOST_FROZEN_BYTES || !elec_reserve(&near->shares[part].terms, bytes)) return;
+    if ((total += (double)bytes) > MOST_FROZEN_BYTES ||
+        !elec_reserve(&near->shares[part].terms, bytes))
+      return;
   }
   near->state = PAUSED;
 }
@@ -298,7 +302,7 @@ static void frozen_sum(elec_near *near, const double *q, double *potential) {
 #pragma omp taskloop grainsize(1)
   for (int part = 0; part < near->parts; part++)
     ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
-              near->shares[part].terms.data, charges, potential);
+              near->single, near->shares[part].terms.data, charges, potential);
 }
 
 void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential) {

@@ -207,6 +207,10 @@ ELEC_INLINE size_t pack_gaussian(const elec_cluster *clusters, const int *list, 
     inside[v] =
         vec_less(r2, target->limit * column[v][WIDTH2]) & vec_less(r2, vec_set(target->cutoff2));
   }
+  /* Most listed pairs are in the skin, or beyond it. */
+  vec_mask any = inside[0];
+  for (int v = 1; v < size * PER_CLUSTER; v++) any |= inside[v];
+  if (!vec_any(any)) return count;
   for (int v = 0; v < size * PER_CLUSTER; v++) {
     for (int k = 0; k < COLUMNS; k++) pack(packed[k] + count, inside[v], column[v][k]);
     count += packed_count(inside[v]);
@@ -227,6 +231,7 @@ ELEC_INLINE void gaussian_sum(const elec_near_job *job, elec_records records, el
                                  job->gaussian_series.limit,
                                  job->screening.cutoff * job->screening.cutoff};
     gaussian_sums sums = {0};
+    bool any = false;
     for (int first = 0; first < record[1]; first += BATCH) {
       const int *list = record + 2 + first,
                 length = record[1] - first < BATCH ? record[1] - first : BATCH;
@@ -234,6 +239,8 @@ ELEC_INLINE void gaussian_sum(const elec_near_job *job, elec_records records, el
 #define PACK_GAUSSIAN(c, size)                                                                     \
   count = pack_gaussian(clusters, list + (c), size, &own, packed, count)
       IN_GROUPS(length, PACK_GAUSSIAN);
+      if (!count) continue;
+      any = true;
       for (int k = 0; k < COLUMNS; k++) vec_store(packed[k] + count, vec_set(0));
       for (size_t i = 0; i < count; i += LANES) {
         const vec d[3] = {vec_load(packed[0] + i), vec_load(packed[1] + i),
@@ -241,6 +248,7 @@ ELEC_INLINE void gaussian_sum(const elec_near_job *job, elec_records records, el
         add_gaussians(job, wanted, d, vec_load(packed[Q] + i), vec_load(packed[WIDTH2] + i), &sums);
       }
     }
+    if (!any) continue;
     field.potential[target] += vec_sum(sums.potential);
     for (int a = 0; wanted & ELEC_GRADIENT && a < 3; a++)
       field.gradient[3 * target + a] += vec_sum(sums.gradient[a]);
@@ -259,14 +267,15 @@ void ELEC_KERNEL(elec_gaussian_sum)(const elec_near_job *job, elec_records recor
     gaussian_sum(job, records, field, 0);
 }
 
-void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records records,
-                                      double *terms) {
+void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records records, bool single,
+                                      void *terms) {
+  size_t at = 0;
   const double g = job->screening.g, shift = screened_shift(&job->screening);
   const vec reach2 = vec_set(screened_reach2(job));
   const vec cutoff2 = vec_set(job->screening.cutoff * job->screening.cutoff);
   for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
     const size_t atom = job->target_index[record[0]];
-    for (int v = 0; v < record[1] * PER_CLUSTER; v++, terms += LANES) {
+    for (int v = 0; v < record[1] * PER_CLUSTER; v++, at += LANES) {
       const elec_cluster *cluster = &job->clusters[record[2 + v / PER_CLUSTER]];
       const int lane = v % PER_CLUSTER * LANES;
       vec d[3];
@@ -282,22 +291,32 @@ void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records rec
       const vec_mask inside = vec_less(r2, reach2);
       vec smooth = g * g * vec_keep(inside, r2);
       evaluate(&job->screened_series, job->screened_series.value, 1, &smooth);
-      vec_store(terms,
-                sums.potential + vec_keep(inside, inverse_root_or_zero(r2) - (g * smooth + shift)));
+      const vec term =
+          sums.potential + vec_keep(inside, inverse_root_or_zero(r2) - (g * smooth + shift));
+      if (single) {
+        const half_floats rounded = __builtin_convertvector(term, half_floats);
+        memcpy((float *)terms + at, &rounded, sizeof rounded);
+      } else {
+        vec_store((double *)terms + at, term);
+      }
     }
   }
 }
 
-void ELEC_KERNEL(elec_tabulated_sum)(elec_records records, const double *terms,
+void ELEC_KERNEL(elec_tabulated_sum)(elec_records records, bool single, const void *stored,
                                      const double *charges, double *potential) {
-  enum { AHEAD = 32 * ELEC_LEAF };
+  enum { BYTES_AHEAD = 2048 };
+  const size_t bytes = single ? sizeof(float) : sizeof(double);
+  const char *terms = stored;
   for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
     vec sum = vec_set(0);
-    for (int c = 0; c < record[1]; c++, terms += ELEC_LEAF) {
+    for (int c = 0; c < record[1]; c++, terms += ELEC_LEAF * bytes) {
       const double *q = charges + (size_t)record[2 + c] * ELEC_LEAF;
-      __builtin_prefetch(terms + AHEAD, 0, 2);
+      __builtin_prefetch(terms + BYTES_AHEAD, 0, 2);
       for (int lane = 0; lane < ELEC_LEAF; lane += LANES)
-        sum += vec_load(terms + lane) * vec_load(q + lane);
+        sum += (single ? (vec)load_floats((const float *)terms + lane)
+                       : vec_load((const double *)terms + lane)) *
+               vec_load(q + lane);
     }
     potential[record[0]] += vec_sum(sum);
   }

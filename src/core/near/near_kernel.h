@@ -45,14 +45,14 @@ ELEC_DECLARE_KERNEL(void, elec_screened_sum, const elec_near_job *job, elec_reco
 /* Unless `stored` is NULL the terms go there, or with `recall` come from there. It needs ELEC_LEAF
    floats for each cluster of each record, and ELEC_STORED_SLACK clusters more for each record. */
 enum { ELEC_STORED_SLACK = 7 };
-ELEC_DECLARE_KERNEL(void, elec_screened_sum_single, const elec_near_job *job, elec_records records, float *stored, bool recall,
-                    double *potential);
+ELEC_DECLARE_KERNEL(void, elec_screened_sum_single, const elec_near_job *job, elec_records records,
+                    float *stored, bool recall, double *potential);
 
 /* Both terms for unit charges, ELEC_LEAF for each cluster of each record; and the sum over those.
-   `charges` is in the order of the clusters. */
+   With `single` they are stored as floats. `charges` is in the order of the clusters. */
 ELEC_DECLARE_KERNEL(void, elec_tabulate_terms, const elec_near_job *job, elec_records records,
-                    double *terms);
-ELEC_DECLARE_KERNEL(void, elec_tabulated_sum, elec_records records, const double *terms,
+                    bool single, void *terms);
+ELEC_DECLARE_KERNEL(void, elec_tabulated_sum, elec_records records, bool single, const void *terms,
                     const double *charges, double *potential);
 
 /* The potential, and what else is wanted. */

@@ -34,7 +34,8 @@ ELEC_INLINE void find_terms(const polynomial *series, const vec x[3],
     term[v] = smooth[series->terms - 1] * t[v] + smooth[series->terms - 2];
   }
   for (int k = series->terms - 4; k >= 0; k -= 2)
-    for (int v = 0; v < TOGETHER; v++) term[v] = (term[v] * t[v] + smooth[k + 1]) * t[v] + smooth[k];
+    for (int v = 0; v < TOGETHER; v++)
+      term[v] = (term[v] * t[v] + smooth[k + 1]) * t[v] + smooth[k];
   for (int v = 0; v < TOGETHER; v++) {
     const vec inverse = vec_keep(vec_less(vec_set(0), r2[v]), vec_rsqrt(r2[v]));
     term[v] = vec_keep(vec_less(r2[v], vec_set(series->reach2)), inverse - term[v]);
@@ -46,7 +47,8 @@ void ELEC_KERNEL(elec_screened_sum_single)(const elec_near_job *job, elec_record
   static const elec_float_cluster NOTHING = {0};
   const elec_erf_series *fitted = &job->rough_series;
   const double cutoff = job->screening.cutoff, g = job->screening.g * cutoff;
-  polynomial series = {fitted->terms, (float)(fitted->scale * g * g), (float)fmin(1, fitted->limit / (g * g)), {0}};
+  polynomial series = {
+      fitted->terms, (float)(fitted->scale * g * g), (float)fmin(1, fitted->limit / (g * g)), {0}};
   for (int k = 0; k < fitted->terms; k++) series.smooth[k] = (float)(g * fitted->value[k]);
 
   for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
