@@ -1,5 +1,7 @@
 #include "core/blas.h"
 
+#include "core/blas_guest.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,36 +16,29 @@ void dtrsv_(const char *, const char *, const char *, const int *, const double 
             double *, const int *, size_t, size_t, size_t);
 void dpotri_(const char *, const int *, double *, const int *, int *, size_t);
 void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
-void openblas_set_num_threads(int);
-
-void elec_blas_run_serially(void) {
-#ifdef ELEC_HAVE_OPENBLAS
-  openblas_set_num_threads(1);
-#endif
-}
 
 void elec_multiply(int rows, int columns, int inner, double alpha, elec_factor a, elec_factor b,
                    double beta, double *c, int stride) {
   if (rows > 0 && columns > 0)
-    dgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &columns, &rows, &inner, &alpha,
-           b.data, &b.stride, a.data, &a.stride, &beta, c, &stride, 1, 1);
+    SERIALLY(dgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &columns, &rows, &inner,
+                    &alpha, b.data, &b.stride, a.data, &a.stride, &beta, c, &stride, 1, 1));
 }
 
 bool elec_cholesky(int size, double *matrix) {
   int failure = 0;
-  dpotrf_("U", &size, matrix, &size, &failure, 1);
+  SERIALLY(dpotrf_("U", &size, matrix, &size, &failure, 1));
   return !failure;
 }
 
 void elec_cholesky_solve(int size, const double *factor, double *b) {
   const int step = 1;
-  dtrsv_("U", "T", "N", &size, factor, &size, b, &step, 1, 1, 1);
-  dtrsv_("U", "N", "N", &size, factor, &size, b, &step, 1, 1, 1);
+  SERIALLY(dtrsv_("U", "T", "N", &size, factor, &size, b, &step, 1, 1, 1));
+  SERIALLY(dtrsv_("U", "N", "N", &size, factor, &size, b, &step, 1, 1, 1));
 }
 
 void elec_add_gram(int rows, int columns, const double *a, double *gram) {
   const double one = 1;
-  dsyrk_("U", "N", &columns, &rows, &one, a, &columns, &one, gram, &columns, 1, 1);
+  SERIALLY(dsyrk_("U", "N", &columns, &rows, &one, a, &columns, &one, gram, &columns, 1, 1));
 }
 
 elec_status elec_invert(int size, double *matrix, double *inverse) {
@@ -51,7 +46,7 @@ elec_status elec_invert(int size, double *matrix, double *inverse) {
   if (!pivots) return ELEC_NO_MEMORY;
   memset(inverse, 0, (size_t)size * size * sizeof *inverse);
   for (int i = 0; i < size; i++) inverse[i * size + i] = 1;
-  dgesv_(&size, &size, matrix, &size, pivots, inverse, &size, &failure);
+  SERIALLY(dgesv_(&size, &size, matrix, &size, pivots, inverse, &size, &failure));
   free(pivots);
   return failure ? ELEC_SINGULAR : ELEC_OK;
 }
@@ -63,7 +58,7 @@ elec_status elec_invert_symmetric(int size, double *matrix, double *inverse, boo
     return elec_invert(size, matrix, inverse);
   }
   int failure = 0;
-  dpotri_("U", &size, inverse, &size, &failure, 1);
+  SERIALLY(dpotri_("U", &size, inverse, &size, &failure, 1));
   for (int i = 0; i < size; i++)
     for (int j = 0; j < i; j++) inverse[j * size + i] = inverse[i * size + j];
   return failure ? ELEC_SINGULAR : ELEC_OK;

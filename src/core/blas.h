@@ -6,8 +6,9 @@
 
 ELEC_BEGIN_C
 
-/* Our own threads each call the library, so it must not start more. */
-void elec_blas_run_serially(void);
+/* Makes sure that the library has its work space for so many threads at once. OpenBLAS would wait
+   for it for ever. */
+elec_status elec_blas_prepare(int threads);
 
 typedef struct {
   const double *data;

@@ -87,8 +87,11 @@ void ChargeSites::find_hydrogens() {
 }
 
 const double *ChargeSites::locate() {
+  return locate(atom->nlocal + atom->nghost ? atom->x[0] : nullptr);
+}
+
+const double *ChargeSites::locate(const double *x) {
   const size_t count = atom->nlocal + atom->nghost;
-  const double *x = count ? atom->x[0] : nullptr;
   if (!oxygen_type) return x;
   // A compute is not called on every step, so it must also notice the lists that it has missed.
   const std::pair<bigint, bigint> lists(neighbor->ncalls, neighbor->lastcall);

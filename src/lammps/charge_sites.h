@@ -48,6 +48,9 @@ public:
   // Three coordinates for each local and ghost atom, valid until atoms move. Collective.
   const double *locate();
 
+  // The same from a copy `x` of the positions.
+  const double *locate(const double *x);
+
   // Adds the forces of `field`, times `scale`, and tallies half its energy and virial, as each pair
   // is seen from both sides.
   void apply(elec_subset targets, const elec_field &field, double scale, Tally tally) const;

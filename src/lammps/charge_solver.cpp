@@ -100,10 +100,10 @@ private:
 
   void note(elec_cg_outcome outcome) {
     parts.watch.iterations += outcome.iterations;
-    if (!outcome.definite) warn_once(lmp, warned_indefinite, NOT_DEFINITE);
+    if (!outcome.definite) warn_once(FLERR, lmp, warned_indefinite, NOT_DEFINITE);
     if (!outcome.converged)
       warn_once(
-          lmp, warned_unconverged,
+          FLERR, lmp, warned_unconverged,
           fmt::format(
               "Conjugate gradients did not converge in {} iterations, so the electrode charges "
               "are off. Use a looser tolerance, a larger eta, or algo mat_inv",

@@ -10,9 +10,11 @@ namespace lammps_electrode {
 
 class ComputeElectrode : public LAMMPS_NS::Compute {
 public:
-  ComputeElectrode(LAMMPS *lmp, int narg, char **arg) : Compute(lmp, narg, arg), model(lmp) {}
+  ComputeElectrode(LAMMPS *lmp, int narg, char **arg);
 
   void init() override;
+  int pack_forward_comm(int count, int *list, double *buffer, int pbc_flag, int *pbc) override;
+  void unpack_forward_comm(int count, int first, double *buffer) override;
 
 protected:
   // Sites, charges and widths of local and ghost atoms, as they are now. Collective.
@@ -27,8 +29,16 @@ protected:
   const FixElectrode *fix = nullptr; // as of current_charges()
 
 private:
-  std::vector<double> width2;
-  bool announced = false;
+  bool refresh_ghosts();
+  bool atoms_were_moved() const;
+  double squared_charges() const;
+  void warn_of_lost_field();
+
+  // A compute must not touch LAMMPS's ghosts, so it works on a copy.
+  std::vector<double> x, q, width2;
+  int ghosts_received = 0;
+  double first_squared_charges;
+  bool announced = false, warned_field = false;
 };
 
 } // namespace lammps_electrode

@@ -44,10 +44,10 @@ void ComputePotential::weigh_special_pairs(const elec_atoms &charges) {
     return fix && fix->electrodes().electrode_of_atom(i) >= 0;
   };
   for (int i = 0; atom->molecular == LAMMPS_NS::Atom::MOLECULAR && i < atom->nlocal; i++) {
-    for (int bonds = 1, n = 0; bonds <= 3 && !in_electrode(i); bonds++) {
+    for (int bonds = 1, n = 0; bonds <= 3; bonds++) {
       for (; n < atom->nspecial[i][bonds - 1]; n++) {
         const int j = domain->closest_image(i, atom->map(atom->special[i][n]));
-        if (j < 0 || in_electrode(j)) continue;
+        if (j < 0 || (in_electrode(i) && in_electrode(j))) continue;
         potential[i] -=
             (1 - force->special_coul[bonds]) * elec_near_bare(&model.screening, charges, i, j);
       }

@@ -57,6 +57,7 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
                  "the pair keyword",
                  user, gaussian_style, GAUSSIAN_STYLES[0], GAUSSIAN_STYLES[1]);
   }
+  gaussian_name = gaussian_style;
   eta_of_type = extract(pair, "eta");
 
   if (const double *alpha = extract(pair, "alpha")) {
@@ -96,14 +97,21 @@ bool CoulombModel::pair_style_has_changed() const {
 }
 
 void CoulombModel::follow() {
+  follow(atom->nlocal + atom->nghost ? atom->x[0] : nullptr);
+}
+
+void CoulombModel::follow(const double *x) {
   if (kspace && kspace != force->kspace)
-    error->all(FLERR, "The kspace style has changed, so this run needs pre yes");
+    error->all(FLERR, "The kspace style has changed. Put a run 0 first, or give this run pre yes");
+  if (eta_of_type &&
+      (!force->pair || eta_of_type != extract(force->pair_match(gaussian_name, 1), "eta")))
+    error->all(FLERR, "The pair style has changed. Put a run 0 first, or give this run pre yes");
   if (pair_style_has_changed())
     error->all(FLERR,
                "The Coulomb cutoff or Wolf's alpha has changed within a run, which the electrodes "
                "cannot follow. Set them with pair_style between runs, not with fix adapt");
   if (kspace) kspace->follow_box();
-  site_x = sites.locate();
+  site_x = sites.locate(x);
 }
 
 std::vector<double> CoulombModel::signature() const {

@@ -22,6 +22,9 @@ public:
   // Brings the kspace style and the sites up to date with the atoms and the box. Collective.
   void follow();
 
+  // The same, with a copy `x` of the positions.
+  void follow(const double *x);
+
   // Numbers that change whenever the potential between two given places does.
   std::vector<double> signature() const;
 
@@ -44,6 +47,7 @@ public:
 private:
   bool pair_style_has_changed() const;
 
+  std::string gaussian_name;
   const double *eta_of_type = nullptr;
 };
 

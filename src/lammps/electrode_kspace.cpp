@@ -2,6 +2,7 @@
 
 #include "core/pair/budget.h"
 #include "lammps/pair/coulomb_range.h"
+#include "lammps/pair/pair_parts.h"
 #include "lammps/pair/stand_in.h"
 #include "team.h"
 
@@ -25,6 +26,9 @@ namespace {
 // Shares of the requested error, which add in squares. The real-space error is the cheaper to
 // lower.
 constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85, PAIR_KERNEL_SHARE = 0.2;
+
+// Rounding in the sums leaves a relative force error of about a tenth of this.
+constexpr double TIGHTEST_ACCURACY = 1e-13;
 
 // A box that has changed by this much in any direction gets a new mesh or set of waves.
 constexpr double REPLAN_STRAIN = 0.05;
@@ -114,6 +118,14 @@ void ElectrodeKSpace::check_host() {
   accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
   if (!(accuracy > 0))
     error->all(FLERR, "The accuracy of kspace_style {} must be above zero, such as 1e-5", style);
+  if (relative_accuracy() < TIGHTEST_ACCURACY) {
+    warn_once(
+        FLERR, lmp, warned_rounding,
+        fmt::format("The accuracy {:.3g} of kspace_style {} is beyond double precision. It is "
+                    "taken as {}",
+                    relative_accuracy(), style, TIGHTEST_ACCURACY));
+    accuracy = TIGHTEST_ACCURACY * two_charge_force;
+  }
   if (gewaldflag && !(g_ewald > 0))
     error->all(FLERR, "kspace_modify gewald must be above zero, or 0 to have it chosen");
 }
@@ -166,13 +178,14 @@ void ElectrodeKSpace::init() {
   announce(lmp, style, context);
   check_host();
   // The transforms leave out planes and waves, so a rate for the whole mesh would mislead.
-  warn_unused(std::exchange(fftbench, 0), "fftbench");
+  warn_unused(FLERR, std::exchange(fftbench, 0), "fftbench");
   boundary = BoundaryCorrection::make(lmp, *this, relative_accuracy());
   sites.init();
   planned_box = box = box_cell(lmp);
   if (const std::string doubt = boundary->doubt(box); !doubt.empty())
-    warn_once(lmp, warned_boundary, doubt);
+    warn_once(FLERR, lmp, warned_boundary, doubt);
   measure_load();
+  forget_cutoffs_of_parts(lmp);
   const Takeover choice = choose_takeover(lmp, takeover);
   taken_over.clear();
   for (const StockStyle &stock : choice.styles) {
@@ -185,6 +198,29 @@ void ElectrodeKSpace::init() {
   plan(LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
   report();
   choice.report(lmp);
+}
+
+void ElectrodeKSpace::check_size(elec_status status, const char *limit) const {
+  if (status != ELEC_TOO_FINE) return check(lmp, status);
+  const bool padded = green.cell.volume > 10 * box.volume;
+  std::string cause =
+      fmt::format("the accuracy {:.3g} with the Coulomb cutoff {:.4g}. Use a looser "
+                  "accuracy, a longer cutoff or a smaller box",
+                  relative_accuracy(), cutoff);
+  if (pppmflag ? gridflag : kewaldflag)
+    cause = fmt::format("kspace_modify {}. Use smaller numbers, or leave it out",
+                        pppmflag ? "mesh" : "kmax/ewald");
+  else if (padded)
+    cause = fmt::format("the factor {:.3g} of kspace_modify {}. Use 3{}",
+                        slabflag ? slab_volfactor : wire_volfactor, slabflag ? "slab" : "wire",
+                        slabflag ? ", or slab ew2d" : "");
+  else if (gewaldflag)
+    cause = fmt::format("kspace_modify gewald {:.4g}. Use a smaller one, or leave it out", g_ewald);
+  else if (order_given() && pppmflag)
+    cause = fmt::format(
+        "kspace_modify order {} at this accuracy. Use a higher one, or leave it out", order);
+  error->all(FLERR, "kspace_style {} is limited to {}. That is too few for {}", style, limit,
+             cause);
 }
 
 void ElectrodeKSpace::set_g(double g) {
@@ -208,13 +244,15 @@ void ElectrodeKSpace::report() const {
                    estimate / two_charge_force, relative_accuracy());
 }
 
-void ElectrodeKSpace::warn_unused(bool given, const char *setting) const {
+void ElectrodeKSpace::warn_unused(const char *file, int line, bool given,
+                                  const char *setting) const {
   if (given && comm->me == 0)
-    error->warning(FLERR, "kspace_modify {} has no effect on kspace_style {}", setting, style);
+    error->warning(file, line, "kspace_modify {} has no effect on kspace_style {}", setting, style);
 }
 
 void ElectrodeKSpace::follow_box() {
-  if (!boundary) error->all(FLERR, "kspace_style {} is new, so this run needs pre yes", style);
+  if (!boundary)
+    error->all(FLERR, "kspace_style {} is new. Put a run 0 first, or give this run pre yes", style);
   const elec_cell now = box_cell(lmp);
   if (largest_strain(box, now) == 0 && std::equal(now.origin, now.origin + 3, box.origin)) return;
   box = now;
@@ -318,13 +356,13 @@ elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
 void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
   if (std::fabs(moments.charge) > 1e-5 * force->qelectron)
     warn_once(
-        lmp, warned_charged,
+        FLERR, lmp, warned_charged,
         fmt::format("System is not charge neutral, net charge = {:.8g}. Results then depend on a "
                     "convention; for electrodes, symm on or qtotal makes the cell neutral",
                     moments.charge));
   if (moments.squared_charges > 4 * sized_squares)
     warn_once(
-        lmp, warned_outgrown,
+        FLERR, lmp, warned_outgrown,
         "The charges have outgrown those that the kspace style was sized for, so its accuracy no "
         "longer holds. Each run sizes it anew: put a run 0 first, or split the run");
 }

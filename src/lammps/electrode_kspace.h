@@ -94,7 +94,9 @@ protected:
   virtual std::string describe() const = 0;
 
   void set_g(double g);
-  void warn_unused(bool given, const char *setting) const;
+  // As check(), but names the setting that asks for more than the method's `limit`.
+  void check_size(elec_status status, const char *limit) const;
+  void warn_unused(const char *file, int line, bool given, const char *setting) const;
   bool order_given() const { return order != ORDER_NOT_GIVEN; }
 
   elec_context context{};
@@ -141,7 +143,8 @@ private:
   std::vector<int> kept_targets;
   std::vector<char> is_listed;
   double sized_squares = 0, seconds = 0;
-  bool warned_boundary = false, warned_charged = false, warned_outgrown = false;
+  bool warned_boundary = false, warned_charged = false, warned_outgrown = false,
+       warned_rounding = false;
 };
 
 } // namespace lammps_electrode

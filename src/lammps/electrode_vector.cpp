@@ -18,7 +18,8 @@ ElectrodeVector::ElectrodeVector(LAMMPS *lmp, const CoulombModel &model, Electro
                                  Stopwatch &watch, bool gaussians, bool rough_products)
     : Pointers(lmp), model(model), atoms(atoms), watch(watch), gaussians(gaussians),
       rough_products(rough_products), from_electrolyte(make_near(lmp, model, false)),
-      onto_electrolyte(make_near(lmp, model, true)), among_electrodes(lmp, model, atoms) {
+      onto_electrolyte(make_near(lmp, model, true)), among_electrodes(lmp, model, atoms),
+      bonded(lmp, model, atoms) {
   elec_near_allow_rounding(from_electrolyte.get(), model.allowed_rounding());
 }
 
@@ -54,6 +55,7 @@ void ElectrodeVector::follow(const Changes &changes) {
   const double electrolyte_skin = listed_at_rest && watched ? skin() / 2 : skin();
   const double *q = atom->q;
 
+  if (changes.relisted) bonded.list();
   if ((all || moved) && (products || gaussians || changes.setup))
     in_team(model.context, [&] { among_electrodes.follow(listed_at_rest); });
   if (!all && std::none_of(uncharged.begin(), uncharged.end(), [q](int i) { return q[i] != 0; }))
@@ -126,6 +128,7 @@ void ElectrodeVector::electrolyte_potential(double *phi) {
   };
   add_both_ranges(from_electrolyte.get(), view(atom->q), Stopwatch::POTENTIAL_LONG, long_range,
                   phi);
+  bonded.correct_potential(phi);
 }
 
 void ElectrodeVector::multiply(const double *charges, double *product) {
@@ -156,6 +159,7 @@ void ElectrodeVector::sum_gaussians() {
   elec_near_gaussian(from_electrolyte.get(), view(atom->q), on_electrodes);
   elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), on_electrodes);
   elec_near_gaussian(onto_electrolyte.get(), view(atom->q), on_electrolyte);
+  bonded.correct_gaussians(on_electrodes, charged, on_electrolyte);
 }
 
 void ElectrodeVector::prepare_forces(int eflag, int vflag) {
@@ -211,7 +215,8 @@ void ElectrodeVector::report_corrections(LAMMPS_NS::Compute &tally) {
     if (pair.j < pair.i) return;
     double energy = 0, push = 0;
     elec_gaussian_term(&pair, &energy, &push);
-    const double scale = force->qqrd2e * q[pair.i] * q[pair.j] / (pair.i == pair.j ? 2 : 1);
+    const double scale = force->qqrd2e * bonded.factor(pair.i, pair.j) * q[pair.i] * q[pair.j] /
+                         (pair.i == pair.j ? 2 : 1);
     tally.pair_tally_callback(pair.i, pair.j, local, 0, 0, scale * energy, scale * push,
                               pair.delta[0], pair.delta[1], pair.delta[2]);
   });

@@ -3,6 +3,7 @@
 #ifndef ELECTRODE_ELECTRODE_VECTOR_H
 #define ELECTRODE_ELECTRODE_VECTOR_H
 
+#include "lammps/fix/bonded_pairs.h"
 #include "lammps/fix/electrode_pairs.h"
 #include "stopwatch.h"
 
@@ -36,6 +37,8 @@ public:
   // Reports the same terms, pair by pair, to a tally compute.
   void report_corrections(LAMMPS_NS::Compute &tally);
 
+  const BondedPairs &bonded_pairs() const { return bonded; }
+
 private:
   double skin() const;
   template <typename Visit> void each_gaussian_pair(Visit visit);
@@ -55,6 +58,7 @@ private:
   bool gaussians, rough_products, products = false;
   Near from_electrolyte, onto_electrolyte;
   ElectrodePairs among_electrodes;
+  BondedPairs bonded;
   // Uncharged atoms are left out of the lists, and electrodes at rest need no skin.
   std::vector<int> charged, charged_with_ghosts, uncharged;
   bool listed_at_rest = false;

@@ -1,5 +1,7 @@
 #include "ewald_electrode.h"
 
+#include "core/blas.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -10,16 +12,17 @@ EwaldElectrode::EwaldElectrode(LAMMPS *lmp) : ElectrodeKSpace(lmp, "ewald/electr
 }
 
 void EwaldElectrode::plan(double allowed, bool /*may_change_g*/) {
-  warn_unused(gridflag, "mesh");
-  warn_unused(order_given(), "order");
-  warn_unused(differentiation_flag >= 0, "diff");
+  warn_unused(FLERR, gridflag, "mesh");
+  warn_unused(FLERR, order_given(), "order");
+  warn_unused(FLERR, differentiation_flag >= 0, "diff");
   const int most[3] = {kx_ewald, ky_ewald, kz_ewald};
   // The error falls so steeply with the wave cutoff that a margin is cheap.
   shape = kewaldflag ? elec_ewald_shape_up_to(&green.cell, most)
                      : elec_ewald_shape_within(&green.cell,
                                                elec_choose_k_cutoff(load, green.g, allowed / 3));
   elec_ewald *made = nullptr;
-  check(lmp, elec_ewald_create(&context, &green, &shape, &made));
+  check(lmp, elec_blas_prepare(context.threads));
+  check_size(elec_ewald_create(&context, &green, &shape, &made), "2e7 wave vectors");
   ewald.reset(made);
 }
 

@@ -92,7 +92,26 @@ void FiniteField::follow(bool setup) {
   for (int slot = 0; slot < atoms.count(); slot++)
     heights[slot] = nearest_image(atoms.x[3 * slot + 2], centres[atoms.electrode[slot]]);
   const std::array<Range, 2> range = ranges(true);
-  for (int e = 0; e < 2; e++) centres[e] = (range[e][0] + range[e][1]) / 2;
+  for (int e = 0; e < 2; e++) {
+    centres[e] = (range[e][0] + range[e][1]) / 2;
+    thicknesses[e] = range[e][1] - range[e][0];
+  }
+}
+
+// Combs may reach into each other. Side by side, they have no gap along z for the field to act in.
+bool FiniteField::electrodes_face_along_z() const {
+  const double apart = std::fabs(nearest_image(centres[0], centres[1]) - centres[1]);
+  const double thicker = std::max(thicknesses[0], thicknesses[1]);
+  const double thinner = std::min(thicknesses[0], thicknesses[1]);
+  const bool side_by_side = apart < (thicker - thinner) / 2 + thinner / 4 + force->angstrom / 2;
+  const bool endless =
+      thicker > domain->zprd / 2 && domain->zprd - thicker < WIDEST_SEAM * force->angstrom;
+  return !side_by_side && !endless;
+}
+
+double FiniteField::energy_in_pe() const {
+  LAMMPS_NS::Fix *fix = modify->get_fix_by_id(fix_id + "_efield");
+  return fix && fix->thermo_energy ? fix->compute_scalar() : 0;
 }
 
 double FiniteField::drive(int e, int slot) const {

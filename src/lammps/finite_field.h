@@ -31,6 +31,12 @@ public:
   // image between the electrodes. Collective.
   double dipole(bool unwrap) const;
 
+  // What fix_modify ID_efield energy yes has put into pe. Collective.
+  double energy_in_pe() const;
+
+  // As of the last follow().
+  bool electrodes_face_along_z() const;
+
   double strength = 0;         // along z, in volts per length
   std::vector<double> heights; // by slot: z, of the image that keeps the electrode in one piece
 
@@ -44,7 +50,7 @@ private:
   const CoulombModel &model;
   const ElectrodeAtoms &atoms;
   int top = 0;
-  std::array<double, 2> centres{};
+  std::array<double, 2> centres{}, thicknesses{};
 };
 
 } // namespace lammps_electrode

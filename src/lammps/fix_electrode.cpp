@@ -1,5 +1,6 @@
 #include "fix_electrode.h"
 
+#include "core/blas.h"
 #include "electrode_roster.h"
 
 #include "atom.h"
@@ -13,7 +14,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -50,7 +50,7 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
 
 FixElectrode *FixElectrode::find(LAMMPS *lmp) {
   for (int i = 0; i < lmp->modify->nfix; i++)
-    if (auto *fix = dynamic_cast<FixElectrode *>(lmp->modify->fix[i])) return fix;
+    if (auto *fix = dynamic_cast<FixElectrode *>(lmp->modify->get_fix_by_index(i))) return fix;
   return nullptr;
 }
 
@@ -97,15 +97,9 @@ void FixElectrode::forecast(std::vector<double> &q) {
 }
 
 void FixElectrode::init() {
-  if (std::strstr(update->integrate_style, "respa") ||
-      std::strstr(update->integrate_style, "split"))
-    error->all(FLERR,
-               "{} does not work with run_style {}: the charges must be found before all forces. "
-               "Use run_style verlet",
-               options.name, update->integrate_style);
-  if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0)
-    error->all(FLERR, "{} does not work with min_style hftn. Use cg, sd or fire", options.name);
+  audit.init();
   model.init(options.name, options.pair_style);
+  check(lmp, elec_blas_prepare(model.context.threads));
   // rerun initialises fixes for every frame.
   if (!std::exchange(announced, true)) announce(lmp, style, model.context);
   if (const std::string other = model.find_gaussian_style();
@@ -125,7 +119,6 @@ void FixElectrode::init() {
   for (Setting &value : options.values) value.look_up(lmp);
   if (options.qtotal) options.qtotal->look_up(lmp);
   if (field) field->init();
-  others.init();
   tallies = modify->get_compute_by_style("/tally");
 
   interactions = std::make_unique<ElectrodeVector>(
@@ -142,7 +135,7 @@ void FixElectrode::pre_force(int vflag) {
   evaluate(false);
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
-  if (timestep && !others.any_later_fix()) interactions->prepare_forces(eflag, vflag);
+  if (timestep && !audit.any_later_fix()) interactions->prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(bool setup) {
@@ -164,26 +157,12 @@ void FixElectrode::evaluate(bool setup) {
   signature = std::move(now);
   atoms.follow(this, changes);
   interactions->follow(changes);
-  if (changes.setup) {
-    interactions->refuse_overlaps();
-    check_widths();
-  }
+  if (changes.setup) interactions->refuse_overlaps();
   capacitor.follow(changes, holds_potentials() && !options.qtotal);
   if (changes.setup) write_phi();
   choose_charges(changes);
-  others.note_charges();
-}
-
-void FixElectrode::check_widths() {
-  double widest = atoms.count() ? *std::max_element(atoms.width2.begin(), atoms.width2.end()) : 0;
-  MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPI_DOUBLE, MPI_MAX, world);
-  const double lost = std::erfc(model.screening.cutoff / std::sqrt(2 * widest));
-  if (model.kspace && lost > 10 * std::max(model.relative_accuracy, 1e-8))
-    warn_once(lmp, warned_wide,
-              fmt::format("Gaussians with eta {:.4g} are too wide for the Coulomb cutoff {:.4g}: a "
-                          "share of {:.1e} "
-                          "of their interaction is cut off. Use a larger eta or a longer cutoff",
-                          1 / std::sqrt(widest), model.screening.cutoff, lost));
+  audit.note_charges();
+  audit.check_motion(changes, interactions->bonded_pairs());
 }
 
 void FixElectrode::choose_charges(const Changes &changes) {
@@ -212,12 +191,13 @@ void FixElectrode::write_phi() {
 }
 
 void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
+  audit.check_start(interactions->bonded_pairs());
   pre_reverse(eflag, vflag);
   report_time(0);
 }
 
 void FixElectrode::pre_reverse(int eflag, int vflag) {
-  others.check_charges();
+  audit.check_charges();
   interactions->add_corrections(eflag, vflag, thermo_virial);
   if (force->pair->compute_flag && force->pair->evflag)
     for (LAMMPS_NS::Compute *tally : tallies) interactions->report_corrections(*tally);
@@ -261,6 +241,7 @@ double FixElectrode::min_energy(double *forces) {
   if (field)
     energy -= (holds_potentials() ? 1 : 0.5) * force->qe2f * field->strength *
               field->dipole(holds_potentials());
+  if (field) energy -= field->energy_in_pe();
   return energy;
 }
 

@@ -4,7 +4,7 @@
 #define ELECTRODE_FIX_ELECTRODE_H
 
 #include "capacitor.h"
-#include "other_commands.h"
+#include "lammps/fix/audit.h"
 
 #include "fix.h"
 
@@ -78,15 +78,14 @@ protected:
 private:
   void mark_union_group();
   void evaluate(bool setup);
-  void check_widths();
   void choose_charges(const Changes &changes);
   void write_phi();
   void report_time(bigint steps);
 
-  OtherCommands others{lmp, this};
+  Audit audit{lmp, {this, options, model, atoms, field.get()}};
   std::vector<double> signature, inputs;
   bool stepped = false, initialised_anew = false, between_runs = false;
-  bool announced = false, warned_wide = false;
+  bool announced = false;
   std::vector<LAMMPS_NS::Compute *> tallies;
   bigint steps_timed = 0, lists_seen = 0;
   double kspace_seconds = 0;

@@ -5,6 +5,7 @@
 #include "error.h"
 #include "force.h"
 #include "group.h"
+#include "modify.h"
 
 namespace lammps_electrode {
 
@@ -24,20 +25,34 @@ void FixField::init() {
     error->all(FLERR, "fix electrode/field is made by the electrode fixes. Use their keyword "
                       "ffield on, or fix efield");
   sites.init();
+  early_groups = 0;
+  for (const Fix *fix : modify->get_fix_list()) {
+    if (fix == this) break;
+    for (const char *overruling :
+         {"^setforce", "^aveforce", "^freeze", "^planeforce", "^lineforce"})
+      if (utils::strmatch(fix->style, overruling)) early_groups |= fix->groupbit;
+  }
+}
+
+void FixField::push(bool early) const {
+  const double field = force->qe2f * *strength;
+  for (int i = 0; i < atom->nlocal; i++)
+    if (((atom->mask[i] & early_groups) != 0) == early) atom->f[i][2] += atom->q[i] * field;
 }
 
 // Hydrogens may be ghosts, so they get their share before forces are sent home.
 void FixField::pre_reverse(int /*eflag*/, int /*vflag*/) {
   sites.locate();
   sites.move_force_to_sites(force->qe2f * *strength, groupbit);
+  push(true);
 }
 
-// The force itself comes when that of fix efield would, which matters to fix shake and fix
-// setforce.
+// The force comes when that of fix efield would, which matters to fix shake. Atoms whose forces an
+// earlier fix has set have had theirs before it.
 void FixField::post_force(int vflag) {
   v_init(vflag);
   const double field = force->qe2f * *strength;
-  for (int i = 0; i < atom->nlocal; i++) atom->f[i][2] += atom->q[i] * field;
+  push(false);
   if (!evflag) return;
   const double *site_x = sites.locate();
   for (int i = 0; i < atom->nlocal; i++) v_tally(i, 2, atom->q[i] * field * unwrapped_z(site_x, i));

@@ -31,7 +31,10 @@ public:
 private:
   double unwrapped_z(const double *site_x, int i) const;
 
+  void push(bool early) const;
+
   const double *strength = nullptr;
+  int early_groups = 0; // of the fixes before this one that overrule forces
   ChargeSites sites;
 };
 

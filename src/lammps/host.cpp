@@ -53,8 +53,9 @@ void check(LAMMPS *lmp, elec_status status) {
     lmp->error->all(FLERR, "An atom's position is not a number or far outside the box: the "
                            "simulation is unstable. Check the timestep and look for overlaps");
   case ELEC_TOO_FINE:
-    lmp->error->all(FLERR, "The kspace accuracy needs too many mesh points or wave vectors. Use a "
-                           "looser accuracy, a longer cutoff or a higher kspace_modify order");
+    lmp->error->all(
+        FLERR,
+        "A rank's part of the mesh has too many points. Use more ranks, or a looser accuracy");
   case ELEC_SINGULAR:
     lmp->error->all(FLERR, "The electrode matrix is singular. Look for electrode atoms that "
                            "overlap, or use a larger eta");
@@ -105,24 +106,30 @@ elec_cell box_cell(LAMMPS *lmp) {
   const double tilted = box.triclinic;
   const double shape[6] = {box.xprd,        box.yprd,        box.zprd,
                            tilted * box.yz, tilted * box.xz, tilted * box.xy};
-  const bool periodic[3] = {box.xperiodic != 0, box.yperiodic != 0, box.zperiodic != 0};
+  const bool periodic[3] = {box.xperiodic != 0, box.yperiodic != 0,
+                            box.zperiodic != 0 && box.dimension == 3};
   return elec_cell_make(box.boxlo, shape, periodic);
 }
 
-void refuse_if_any(LAMMPS *lmp, const std::string &problem) {
-  int first = problem.empty() ? lmp->comm->nprocs : lmp->comm->me;
+std::string first_of_any_rank(LAMMPS *lmp, const std::string &message) {
+  int first = message.empty() ? lmp->comm->nprocs : lmp->comm->me;
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, lmp->world);
-  if (first == lmp->comm->nprocs) return;
-  std::string message = problem;
-  int length = static_cast<int>(message.size());
+  if (first == lmp->comm->nprocs) return "";
+  std::string shared = message;
+  int length = static_cast<int>(shared.size());
   MPI_Bcast(&length, 1, MPI_INT, first, lmp->world);
-  message.resize(length);
-  MPI_Bcast(message.data(), length, MPI_CHAR, first, lmp->world);
-  lmp->error->all(FLERR, message);
+  shared.resize(length);
+  MPI_Bcast(shared.data(), length, MPI_CHAR, first, lmp->world);
+  return shared;
 }
 
-void warn_once(LAMMPS *lmp, bool &already, const std::string &message) {
-  if (!already && lmp->comm->me == 0) lmp->error->warning(FLERR, message);
+void refuse_if_any(LAMMPS *lmp, const std::string &problem) {
+  if (const std::string first = first_of_any_rank(lmp, problem); !first.empty())
+    lmp->error->all(FLERR, first);
+}
+
+void warn_once(const char *file, int line, LAMMPS *lmp, bool &already, const std::string &message) {
+  if (!already && lmp->comm->me == 0) lmp->error->warning(file, line, message);
   already = true;
 }
 

@@ -1,11 +1,16 @@
 #include "pppm_electrode.h"
 
+#include "memory_limit.h"
+
 #include "atom.h"
 #include "error.h"
 
 #include <cstring>
 
 namespace lammps_electrode {
+
+const char *const MESH_LIMIT = "16384 mesh points along an axis, and 1e9 on each rank";
+constexpr double WORTH_ASKING_BYTES = 1e8;
 
 // kspace_modify amat writes true or false over this byte, which is never read as a bool.
 constexpr unsigned char ROUTE_NOT_GIVEN = 2;
@@ -36,10 +41,10 @@ std::optional<double> PPPMElectrode::cost(const elec_green &trial, double allowe
 }
 
 void PPPMElectrode::plan(double allowed, bool may_change_g) {
-  warn_unused(kewaldflag, "kmax/ewald");
+  warn_unused(FLERR, kewaldflag, "kmax/ewald");
   shape = given_shape();
   const elec_mesh_demand needs = demand(green, allowed);
-  check(lmp, elec_mesh_choose(&green, &needs, &shape));
+  check_size(elec_mesh_choose(&green, &needs, &shape), MESH_LIMIT);
   if (gridflag && may_change_g && estimated_error() > allowed)
     set_g(elec_mesh_balance_g(green, &shape, load, cutoff));
   nx_pppm = shape.size[0];
@@ -48,6 +53,13 @@ void PPPMElectrode::plan(double allowed, bool may_change_g) {
 
   mesh.reset();
   elec_mesh *made = nullptr;
+  check_size(elec_mesh_within_limits(&context, &shape), MESH_LIMIT);
+  const double bytes = elec_mesh_bytes(&context, &green, &shape, needs.filled);
+  if (bytes > WORTH_ASKING_BYTES && !fits_in_memory(lmp, bytes))
+    check_size(ELEC_TOO_FINE,
+               fmt::format("the mesh points that fit in memory, and {} x {} x {} do not", nx_pppm,
+                           ny_pppm, nz_pppm)
+                   .c_str());
   check(lmp, elec_mesh_create(&context, &green, &shape, &made));
   mesh.reset(made);
 }

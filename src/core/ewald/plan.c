@@ -1,7 +1,5 @@
 #include "core/ewald/plan.h"
 
-#include "core/blas.h"
-
 #include <math.h>
 #include <stdlib.h>
 
@@ -71,7 +69,6 @@ elec_status elec_ewald_create(const elec_context *context, const elec_green *gre
   }
   list_waves(made, shape->k_cutoff);
   elec_ewald_set_green(made, green);
-  elec_blas_run_serially();
   *ewald = made;
   return ELEC_OK;
 }

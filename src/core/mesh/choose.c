@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LARGEST_SIZE = 16384, LOWEST_CHOSEN_ORDER = 4, CANDIDATES = 24, ALIASES = 3 };
+enum { LOWEST_CHOSEN_ORDER = 4, CANDIDATES = 24, ALIASES = 3 };
 
 /* The squared error that the spacing along one axis causes: aliases of each wave k, weighted by
    the integral of the squared Coulomb kernel over the other two directions. The exponential
@@ -80,7 +80,7 @@ static int list_sizes(const elec_green *green, const elec_mesh_shape *shape, ele
   while (axis_error2(green, shape, axis, high, load) > allowed) {
     low = high;
     high *= 2;
-    if (high > LARGEST_SIZE) return 0;
+    if (high > ELEC_LONGEST_AXIS) return 0;
   }
   while (high - low > 1) {
     const int middle = (low + high) / 2;
@@ -96,6 +96,11 @@ static int list_sizes(const elec_green *green, const elec_mesh_shape *shape, ele
 elec_status elec_mesh_choose(const elec_green *green, const elec_mesh_demand *demand,
                              elec_mesh_shape *shape) {
   shape->k_cutoff = elec_choose_k_cutoff(demand->load, green->g, demand->error / 10);
+  /* Whatever the order, the mesh must hold the waves up to about g. Estimates for more take long.
+   */
+  for (int a = 0; a < 3; a++)
+    if (green->g * elec_cell_length(&green->cell, a) / M_PI > ELEC_LONGEST_AXIS)
+      return ELEC_TOO_FINE;
   const int lowest = shape->order ? shape->order : LOWEST_CHOSEN_ORDER;
   const int highest = shape->order ? shape->order : ELEC_MAX_ORDER;
   if (shape->size[0]) {

@@ -1,9 +1,13 @@
 #include "core/mesh/fft.h"
 
 #include <omp.h>
+#include <pthread.h>
 #include <string.h>
 
 enum { FORWARD, BACKWARD };
+
+/* FFTW's planner serves one thread at a time, and a process may hold several simulations. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
 /* A plane's waves are a whole column apart, too far for the processor to fetch ahead by itself. */
 enum { COLUMNS_AHEAD = 16 };
@@ -49,18 +53,22 @@ elec_status elec_fft_init(elec_fft *fft, const elec_context *context, const elec
   /* Plans that are estimated, not measured, make runs repeat bit for bit. */
   for (int way = FORWARD; way <= BACKWARD; way++) {
     const int sign = way == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD;
+    pthread_mutex_lock(&planner);
     fft->plane_plan[way] = fftw_plan_dft_2d(size[1], size[0], in, out, sign, FFTW_ESTIMATE);
     fft->column_plan[way] = fftw_plan_dft_1d(size[2], in, out, sign, FFTW_ESTIMATE);
+    pthread_mutex_unlock(&planner);
     if (!fft->plane_plan[way] || !fft->column_plan[way]) return ELEC_NO_MEMORY;
   }
   return ELEC_OK;
 }
 
 void elec_fft_release(elec_fft *fft) {
+  pthread_mutex_lock(&planner);
   for (int way = FORWARD; way <= BACKWARD; way++) {
     if (fft->plane_plan[way]) fftw_destroy_plan(fft->plane_plan[way]);
     if (fft->column_plan[way]) fftw_destroy_plan(fft->column_plan[way]);
   }
+  pthread_mutex_unlock(&planner);
   elec_planes_release(&fft->planes);
   elec_release(&fft->transpose.storage);
   elec_release(&fft->column_storage);

@@ -1,5 +1,6 @@
 #include "core/mesh/plan.h"
 
+#include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,12 +55,28 @@ static elec_status prepare(elec_mesh *mesh, const elec_green *green) {
   return ELEC_OK;
 }
 
+/* MPI counts doubles with an int, and a brick carries a rim. */
+elec_status elec_mesh_within_limits(const elec_context *context, const elec_mesh_shape *shape) {
+  for (int a = 0; a < 3; a++)
+    if (shape->size[a] > ELEC_LONGEST_AXIS) return ELEC_TOO_FINE;
+  const double planes = ceil((double)shape->size[2] / context->size);
+  return (shape->size[0] + 16.0) * (shape->size[1] + 16.0) * planes > 1e9 ? ELEC_TOO_FINE : ELEC_OK;
+}
+
+/* Two bricks with their traffic, two planes for each thread, and seven tables of the waves. */
+double elec_mesh_bytes(const elec_context *context, const elec_green *green,
+                       const elec_mesh_shape *shape, double filled) {
+  const double area = (double)shape->size[0] * shape->size[1];
+  const double disc =
+      pow(shape->k_cutoff, 2) * green->cell.volume / elec_cell_length(&green->cell, 2) / (8 * M_PI);
+  const double shared = (3 * filled * area + 7 * fmin(disc, area / 2)) * shape->size[2];
+  return sizeof(double) * (shared / context->size + 4 * area * context->threads);
+}
+
 elec_status elec_mesh_create(const elec_context *context, const elec_green *green,
                              const elec_mesh_shape *shape, elec_mesh **mesh) {
   *mesh = NULL;
-  /* MPI counts doubles with an int, and a brick carries a rim. */
-  if ((shape->size[0] + 16.0) * (shape->size[1] + 16.0) * shape->size[2] > 1e9)
-    return ELEC_TOO_FINE;
+  ELEC_TRY(elec_mesh_within_limits(context, shape));
   elec_mesh *made = calloc(1, sizeof *made);
   if (!made) return ELEC_NO_MEMORY;
   made->context = *context;

@@ -19,6 +19,15 @@ typedef struct {
 
 typedef struct elec_mesh elec_mesh;
 
+enum { ELEC_LONGEST_AXIS = 16384 };
+
+/* ELEC_TOO_FINE for a mesh that cannot be indexed on this many ranks. */
+elec_status elec_mesh_within_limits(const elec_context *context, const elec_mesh_shape *shape);
+
+/* About what a rank will need, if atoms fill this share of the planes. */
+double elec_mesh_bytes(const elec_context *context, const elec_green *green,
+                       const elec_mesh_shape *shape, double filled);
+
 elec_status elec_mesh_create(const elec_context *context, const elec_green *green,
                              const elec_mesh_shape *shape, elec_mesh **mesh);
 void elec_mesh_destroy(elec_mesh *mesh);

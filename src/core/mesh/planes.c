@@ -1,5 +1,6 @@
 #include "core/mesh/planes.h"
 
+#include <limits.h>
 #include <string.h>
 
 /* What a rank tells the others about its brick. */
@@ -33,8 +34,15 @@ static elec_status share_outlines(elec_planes *planes, const elec_context *conte
   if (context->size > 1)
     MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, planes->outlines.data, (int)bytes, MPI_BYTE,
                   context->comm);
-  for (int rank = 0; rank < context->size; rank++)
-    if (outline_of(planes, rank, plane_total)->misplaced) return ELEC_BAD_POSITION;
+  for (int rank = 0; rank < context->size; rank++) {
+    const outline *theirs = outline_of(planes, rank, plane_total);
+    if (theirs->misplaced) return ELEC_BAD_POSITION;
+    /* MPI counts the values of a brick with an int. */
+    double touched = 0;
+    for (int word = 0; word < (plane_total + 31) / 32; word++)
+      touched += __builtin_popcount(theirs->plane_bits[word]);
+    if (touched * (double)elec_rectangle_area(theirs->rectangle) > INT_MAX) return ELEC_TOO_FINE;
+  }
   return ELEC_OK;
 }
 

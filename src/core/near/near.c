@@ -322,15 +322,11 @@ void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pai
   for (int part = 0; part < near->parts; part++) {
     const elec_records records = records_of(near, part, GAUSSIAN);
     for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
-      elec_gaussian_pair pair = {.i = near->job.target_index[record[0]]};
       for (int n = 0; n < record[1] * ELEC_LEAF; n++) {
         const int item = record[2 + n / ELEC_LEAF] * ELEC_LEAF + n % ELEC_LEAF;
         if (item >= near->sources.count) continue;
-        pair.j = near->sources.items[item].id;
-        for (int d = 0; d < 3; d++)
-          pair.delta[d] = atoms.x[3 * (size_t)pair.i + d] - atoms.x[3 * (size_t)pair.j + d];
-        pair.distance = sqrt(elec_dot(pair.delta, pair.delta));
-        pair.width = sqrt(atoms.width2[pair.i] + atoms.width2[pair.j]);
+        const elec_gaussian_pair pair = elec_gaussian_pair_of(
+            atoms, near->job.target_index[record[0]], near->sources.items[item].id);
         if (pair.distance < cutoff) visit(visitor, &pair);
       }
     }

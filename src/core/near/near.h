@@ -71,6 +71,12 @@ typedef void elec_pair_visitor(void *visitor, const elec_gaussian_pair *pair);
 void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pair_visitor *visit,
                                void *visitor);
 
+elec_gaussian_pair elec_gaussian_pair_of(elec_atoms atoms, int i, int j);
+
+/* Adds that term of a source with this `charge` to entry `target` of a field. */
+void elec_add_gaussian_term(const elec_gaussian_pair *pair, double charge, elec_field field,
+                            size_t target);
+
 /* That term for unit charges: the energy, and the repulsion over the distance. */
 void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *push);
 

@@ -20,9 +20,8 @@ static double pair_potential(const lattice *sum, double r, double width2) {
 }
 
 double elec_near_bare(const elec_screening *screening, elec_atoms atoms, int i, int j) {
-  double d[3];
-  for (int a = 0; a < 3; a++) d[a] = atoms.x[3 * i + a] - atoms.x[3 * j + a];
-  const double r = sqrt(elec_dot(d, d)), width = sqrt(atoms.width2[i] + atoms.width2[j]);
+  const elec_gaussian_pair pair = elec_gaussian_pair_of(atoms, i, j);
+  const double r = pair.distance, width = pair.width;
   if (r >= screening->cutoff) return 0;
   if (r == 0) return width > 0 ? atoms.q[j] * M_2_SQRTPI / width : 0;
   return atoms.q[j] * (width > 0 ? erf(r / width) : 1) / r;
@@ -32,6 +31,26 @@ void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *
   const double r = pair->distance, x = r / pair->width, slope = M_2_SQRTPI / pair->width;
   *energy = r > 0 ? -erfc(x) / r : slope;
   *push = r > 0 ? (*energy - slope * exp(-x * x)) / (r * r) : 0;
+}
+
+elec_gaussian_pair elec_gaussian_pair_of(elec_atoms atoms, int i, int j) {
+  elec_gaussian_pair pair = {.i = i, .j = j, .width = sqrt(atoms.width2[i] + atoms.width2[j])};
+  for (int d = 0; d < 3; d++)
+    pair.delta[d] = atoms.x[3 * (size_t)i + d] - atoms.x[3 * (size_t)j + d];
+  pair.distance = sqrt(elec_dot(pair.delta, pair.delta));
+  return pair;
+}
+
+void elec_add_gaussian_term(const elec_gaussian_pair *pair, double charge, elec_field field,
+                            size_t target) {
+  double energy = 0, push = 0;
+  elec_gaussian_term(pair, &energy, &push);
+  field.potential[target] += charge * energy;
+  for (int d = 0; field.wanted & ELEC_GRADIENT && d < 3; d++)
+    field.gradient[3 * target + d] -= charge * push * pair->delta[d];
+  for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++)
+    field.stress[6 * target + c] +=
+        charge * push * pair->delta[ELEC_FIRST_AXIS[c]] * pair->delta[ELEC_SECOND_AXIS[c]];
 }
 
 static int floor_of(double x) {

@@ -95,7 +95,6 @@ elec_status elec_matrix_invert(elec_matrix *matrix, bool neutral, bool *definite
   const size_t squares = 2 + matrix->context.threads;
   double *work = malloc((squares * SQUARE + (size_t)ELEC_BLOCK_ROWS * matrix->size) * sizeof *work);
   if (!work) return ELEC_NO_MEMORY;
-  elec_blas_run_serially();
   *definite = true;
   const elec_status status = invert_lifted(matrix, work, neutral, definite, progress);
   free(work);

@@ -79,7 +79,6 @@ static bool factorise(elec_preconditioner *p) {
   const size_t stride = square + ROWS_PER_PRODUCT * width;
   double *shares = calloc(parts * stride, sizeof *shares);
   if (!shares) return false;
-  elec_blas_run_serially();
 #pragma omp parallel for num_threads(parts)
   for (size_t part = 0; part < parts; part++) {
     elec_wave_rows rows = rows_of(p, (int)part);

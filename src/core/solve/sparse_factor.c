@@ -117,7 +117,6 @@ static elec_status fill_rows(elec_sparse_factor *factor, workspace *space, const
   const elec_ordered_tree ordered = {&space->tree, turns, first_turns};
   elec_ordered_tree_index(&ordered);
 
-  elec_blas_run_serially();
 #pragma omp parallel for num_threads(factor->context.threads) schedule(dynamic, 64)
   for (int i = 0; i < factor->own; i++) {
     int *columns = factor->columns + (size_t)i * ELEC_ROW;

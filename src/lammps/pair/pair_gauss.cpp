@@ -2,6 +2,8 @@
 #include "lammps/pair/pair_gauss.h"
 
 #include "lammps/electrode_kspace.h"
+#include "lammps/host/protected_members.h"
+#include "lammps/pair/pair_parts.h"
 
 #include "atom.h"
 #include "compute.h"
@@ -12,6 +14,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lammps_electrode {
 
@@ -162,6 +165,11 @@ void PairGauss::init_style() {
 
   announce(lmp, name, make_context(lmp));
   start(false);
+  if (wolf) forget_cutoffs_of_parts(lmp);
+  // Our lists give a pair to a rank by place, not by size, so they need the ghosts of all sizes.
+  if (std::exchange(reduces_ghosts(*comm), 0))
+    announce(lmp, "comm_modify",
+             "reduce/multi is switched off, as pair style " + name + " needs all ghosts");
   std::fill(coeffs.begin(), coeffs.end(), elec_pair_coeff{});
   std::fill(has_self.begin(), has_self.end(), 0);
   std::fill(covered_eta.begin(), covered_eta.end(), 0);

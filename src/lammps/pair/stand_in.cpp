@@ -33,8 +33,6 @@ void StandIn::on_init_style(const PairHooks &original) {
   force->pair->comm_reverse_off = std::max(force->pair->comm_reverse_off, comm_reverse_off);
   g_ewald = kspace->g_ewald;
   cut_coul = stock.kind->coulomb ? kspace->coulomb_cutoff() : 0;
-  // LAMMPS now sets the cutoffs of the pairs of types that this style covers, and of no others.
-  for (int i = 1; i <= atom->ntypes; i++) std::fill_n(stock.pair->cutsq[i] + 1, atom->ntypes, 0);
 }
 
 // fix adapt and its like end a change of coefficients with this.
@@ -52,6 +50,7 @@ void StandIn::on_compute(const PairHooks &original, int eflag, int vflag) {
 
 elec_pair_model StandIn::model() {
   const int types = atom->ntypes + 1;
+  // The kspace style has cleared the cutoffs, and LAMMPS has set those that this style covers.
   std::vector<int> covered(types * types);
   for (int i = 1; i < types; i++)
     for (int j = i; j < types; j++) covered[i * types + j] = stock.pair->cutsq[i][j] > 0;

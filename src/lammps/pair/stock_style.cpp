@@ -1,9 +1,10 @@
 #include "lammps/pair/stock_style.h"
 
+#include "lammps/pair/pair_parts.h"
+
 #include "force.h"
 
 #include <algorithm>
-#include <cstdio>
 #include <cstring>
 #include <typeinfo>
 
@@ -36,17 +37,6 @@ const StockKind KINDS[] = {{"lj/cut/coul/long", "PairLJCutCoulLong", true, 3, le
                            {"coul/long", "PairCoulLong", true, 1, scale_alone},
                            {"lj/cut", "PairLJCut", false, 3, lennard_jones}};
 
-template <typename Write> std::string written_by(Write write) {
-  char *data = nullptr;
-  size_t size = 0;
-  FILE *file = open_memstream(&data, &size);
-  if (!file) return "";
-  write(file);
-  fclose(file);
-  const std::unique_ptr<char, Destroy<free>> owner(data);
-  return {data, size};
-}
-
 } // namespace
 
 std::vector<StockStyle> StockStyle::find_all(LAMMPS *lmp) {
@@ -78,10 +68,10 @@ std::optional<std::vector<elec_pair_coeff>> StockStyle::read(int types,
       for (int j = i; j < types; j++) std::swap(pair->setflag[i][j], marks[i * types + j]);
   };
   swap_marks();
-  const std::string data = written_by([this](FILE *file) { pair->write_restart(file); });
+  const std::string data = restart_data(*pair);
   swap_marks();
 
-  size_t at = written_by([this](FILE *file) { pair->write_restart_settings(file); }).size();
+  size_t at = restart_settings(*pair).size();
   std::vector<elec_pair_coeff> coeffs(wanted.size());
   std::vector<double> numbers(kind->numbers);
   for (int i = 1; i < types; i++) {

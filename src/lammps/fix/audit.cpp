@@ -1,0 +1,206 @@
+#include "lammps/fix/audit.h"
+
+#include "lammps/host/protected_members.h"
+
+#include "atom.h"
+#include "comm.h"
+#include "compute.h"
+#include "domain.h"
+#include "error.h"
+#include "modify.h"
+#include "update.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+namespace lammps_electrode {
+
+namespace {
+
+struct Clash {
+  std::vector<const char *> fixes, computes; // patterns of styles
+  const char *message;                       // takes "fix ID" or "compute ID"
+};
+
+std::vector<Clash> known_clashes() {
+  return {
+      {{"^efield"},
+       {},
+       "The electrode charges do not respond to the field of {}, which passes through the metal. "
+       "To apply a field, use the electrodes' potentials or ffield on"},
+      {{"^gcmc", "^widom", "^atom/swap", "^mol/swap", "^neighbor/swap", "^charge/regulation",
+        "^sgcmc", "^hmc"},
+       {},
+       "The moves of {} are judged by pe, which lacks the work of the voltage source, so it does "
+       "not sample constant potential. Use it only to prepare a system"},
+      {{"^numdiff"},
+       {"^fep", "^born/matrix"},
+       "The energies that {} evaluates on its own lack the electrodes' response and their Gaussian "
+       "terms, and so may pe on the same steps. Take such differences between runs, or with rerun"},
+  };
+}
+
+} // namespace
+
+void Audit::warn(const char *file, int line, const std::string &message) {
+  if (!message.empty() && given.insert(message).second && comm->me == 0)
+    error->warning(file, line, message);
+}
+
+void Audit::refuse_commands() const {
+  const std::string &name = subject.options.name;
+  if (std::strstr(update->integrate_style, "respa") ||
+      std::strstr(update->integrate_style, "split"))
+    error->all(FLERR,
+               "{} does not work with run_style {}: the charges must be found before all forces. "
+               "Use run_style verlet",
+               name, update->integrate_style);
+  if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0)
+    error->all(FLERR, "{} does not work with min_style hftn. Use cg, sd or fire", name);
+  for (const LAMMPS_NS::Fix *fix : modify->get_fix_by_style("^tune/kspace"))
+    if (update->whichflag == 1)
+      error->all(
+          FLERR,
+          "{} does not work with fix {} of style tune/kspace, which puts other kspace styles "
+          "in place of ours. Remove that fix: our styles choose their own parameters",
+          name, fix->id);
+}
+
+void Audit::check_known_clashes() {
+  for (const Clash &clash : known_clashes()) {
+    const auto name = [&](const std::string &command) {
+      std::string message = clash.message;
+      warn(FLERR, message.replace(message.find("{}"), 2, command));
+    };
+    for (const char *pattern : clash.fixes)
+      for (const LAMMPS_NS::Fix *fix : modify->get_fix_by_style(pattern))
+        name(std::string("fix ") + fix->id);
+    for (const char *pattern : clash.computes)
+      for (const LAMMPS_NS::Compute *compute : modify->get_compute_by_style(pattern))
+        name(std::string("compute ") + compute->id);
+  }
+}
+
+void Audit::init() {
+  refuse_commands();
+  check_known_clashes();
+  start_is_due = true;
+
+  using namespace LAMMPS_NS::FixConst;
+  later_fixes.clear();
+  const std::vector<LAMMPS_NS::Fix *> &fixes = modify->get_fix_list();
+  for (auto fix = fixes.rbegin(); *fix != subject.fix; ++fix)
+    if (modify->get_fix_mask(*fix) & (PRE_FORCE | MIN_PRE_FORCE))
+      later_fixes += (later_fixes.empty() ? "fix " : " or fix ") + std::string((*fix)->id);
+}
+
+void Audit::check_widths() {
+  const std::vector<double> &width2 = subject.atoms.width2;
+  const CoulombModel &model = subject.model;
+  double widest = width2.empty() ? 0 : *std::max_element(width2.begin(), width2.end());
+  MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPI_DOUBLE, MPI_MAX, world);
+  const double lost = std::erfc(model.screening.cutoff / std::sqrt(2 * widest));
+  if (model.kspace && lost > 10 * std::max(model.relative_accuracy, 1e-8))
+    warn(FLERR,
+         fmt::format(
+             "Gaussians with eta {:.4g} are too wide for the Coulomb cutoff {:.4g}: a share "
+             "of {:.1e} of their interaction is cut off. Use a larger eta or a longer cutoff",
+             1 / std::sqrt(widest), model.screening.cutoff, lost));
+}
+
+// A lattice sum fixes potentials only up to a constant. Wolf's sum has its zero at infinity.
+void Audit::check_reference() {
+  const FixOptions &options = subject.options;
+  if (options.name == "fix electrode/conp" && options.groups.size() == 1 && !options.symm &&
+      !options.qtotal && subject.model.kspace)
+    warn(FLERR, "The potential of a lone electrode has no reference, so its charge is arbitrary. "
+                "Set the charge, with fix electrode/conq or the keyword qtotal, or add a second "
+                "electrode with couple and symm on");
+  if (subject.field && !subject.field->electrodes_face_along_z())
+    warn(FLERR,
+         "ffield on applies its field along z, but the two electrodes do not face each other "
+         "along z, so the voltage between them is not the one that was set. Turn the cell so "
+         "that z crosses the plates, or use ffield off");
+}
+
+void Audit::check_start(const BondedPairs &bonded) {
+  if (!std::exchange(start_is_due, false)) return;
+  check_widths();
+  check_reference();
+  check_coulomb_terms();
+  check_exclusions();
+  if (bonded.any_unknown())
+    warn(FLERR, "With atom_style template the electrode charges cannot know of special_bonds, so "
+                "bonds to electrode atoms make them and the forces disagree. Use atom_style full");
+  if (bonded.any_among_electrodes() && !std::exchange(noted_bonds, true))
+    announce(
+        lmp, "special_bonds",
+        "pe lacks Coulomb terms between bonded electrode atoms. The charges, and the forces on "
+        "all other atoms, do not depend on that");
+
+  const ElectrodeAtoms &atoms = subject.atoms;
+  start.clear();
+  for (int slot = 0; slot < atoms.count(); slot++)
+    start.push_back(
+        {atoms.ids[slot], {atoms.x[3 * slot], atoms.x[3 * slot + 1], atoms.x[3 * slot + 2]}});
+  std::sort(start.begin(), start.end());
+  first_step_is_due = true;
+}
+
+// A thermostat names its target, and makes a compute of this ID unless it was given another.
+void Audit::check_thermostats() {
+  std::vector<int> frozen;
+  for (const int i : subject.atoms.own) {
+    const double *x = atom->x[i], *v = atom->v[i];
+    const decltype(start)::value_type now{atom->tag[i], {x[0], x[1], x[2]}};
+    if ((v[0] == 0 && v[1] == 0 && v[2] == 0) ||
+        std::binary_search(start.begin(), start.end(), now))
+      frozen.push_back(i);
+  }
+  for (LAMMPS_NS::Fix *fix : modify->get_fix_list()) {
+    int dimension = 0;
+    const LAMMPS_NS::Compute *temperature =
+        modify->get_compute_by_id(std::string(fix->id) + "_temp");
+    if (!temperature || !fix->extract("t_target", dimension)) continue;
+    const auto counted = [&](int i) { return (atom->mask[i] & temperature->groupbit) != 0; };
+    double counts[2] = {1.0 * std::count_if(frozen.begin(), frozen.end(), counted), 0};
+    for (int i = 0; i < atom->nlocal; i++) counts[1] += counted(i);
+    elec_sum(&subject.model.context, counts, 2);
+    const double allowed_for = removed_degrees_of_freedom(*temperature) / domain->dimension;
+    if (counts[0] - allowed_for > 0.01 * counts[1])
+      warn(FLERR,
+           fmt::format(
+               "The thermostat of fix {0} counts {1} frozen electrode atoms among its {2}, so "
+               "it heats the others beyond its target. Give it a compute temp of the moving "
+               "atoms alone, with fix_modify {0} temp",
+               fix->id, counts[0], counts[1]));
+  }
+}
+
+void Audit::check_motion(const Changes &changes, const BondedPairs &bonded) {
+  if (changes.new_step && std::exchange(first_step_is_due, false)) check_thermostats();
+  if (changes.positions && !changes.setup && bonded.any_among_electrodes())
+    warn(FLERR,
+         "Electrode atoms move, but special_bonds weakens Coulomb terms among them, which the "
+         "charges do not know of. So their forces do not conserve energy. Use special_bonds "
+         "coul 1 1 1, or hold the electrodes still");
+}
+
+void Audit::note_charges() {
+  if (any_later_fix() && !warned_late) charges.assign(atom->q, atom->q + atom->nlocal);
+}
+
+void Audit::check_charges() {
+  if (!any_later_fix() || warned_late) return;
+  if (on_any_rank(lmp,
+                  !std::equal(charges.begin(), charges.end(), atom->q, atom->q + atom->nlocal)))
+    warn_once(
+        FLERR, lmp, warned_late,
+        fmt::format("Charges are changed by {} after those of the electrodes have been found, "
+                    "so these lag by a step. Define it before fix {}",
+                    later_fixes, subject.fix->id));
+}
+
+} // namespace lammps_electrode
