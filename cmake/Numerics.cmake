@@ -33,7 +33,7 @@ unset(CMAKE_REQUIRED_LIBRARIES)
 if(ELEC_HAVE_OPENBLAS)
   target_compile_definitions(numerics INTERFACE ELEC_HAVE_OPENBLAS)
   if(ELECTRODE_STATIC_NUMERICS)
-    # See src/core/blas_guest.c.
+    # See src/core/base/blas_guest.c.
     target_compile_definitions(numerics INTERFACE ELEC_OWN_OPENBLAS)
     target_link_options(numerics INTERFACE "LINKER:--wrap=getenv")
   endif()

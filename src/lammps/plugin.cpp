@@ -1,13 +1,13 @@
 // The entry point: registers our styles with the LAMMPS that loads the plugin.
-#include "compute_potential.h"
-#include "compute_profile.h"
-#include "ewald_electrode.h"
-#include "fix_field.h"
-#include "fix_modes.h"
-#include "host.h"
-#include "host_check.h"
+#include "lammps/compute/compute_potential.h"
+#include "lammps/compute/compute_profile.h"
+#include "lammps/fix/fix_field.h"
+#include "lammps/fix/fix_modes.h"
+#include "lammps/host/host.h"
+#include "lammps/host/host_check.h"
+#include "lammps/kspace/ewald_electrode.h"
+#include "lammps/kspace/pppm_electrode.h"
 #include "lammps/pair/pair_gauss.h"
-#include "pppm_electrode.h"
 
 #include <vector>
 

@@ -3,9 +3,9 @@
 #ifndef ELEC_DIPOLE_H
 #define ELEC_DIPOLE_H
 
-#include "core/field.h"
-#include "core/green.h"
-#include "core/matrix.h"
+#include "core/base/field.h"
+#include "core/base/green.h"
+#include "core/matrix/matrix.h"
 
 ELEC_BEGIN_C
 

@@ -1,4 +1,4 @@
-#include "core/blas.h"
+#include "core/base/blas.h"
 #include "core/ewald/plan.h"
 
 #include <math.h>

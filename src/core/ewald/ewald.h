@@ -2,9 +2,9 @@
 #ifndef ELEC_EWALD_H
 #define ELEC_EWALD_H
 
-#include "core/field.h"
-#include "core/green.h"
-#include "core/matrix.h"
+#include "core/base/field.h"
+#include "core/base/green.h"
+#include "core/matrix/matrix.h"
 
 ELEC_BEGIN_C
 

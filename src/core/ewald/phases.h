@@ -4,8 +4,8 @@
 #ifndef ELEC_PHASES_H
 #define ELEC_PHASES_H
 
-#include "core/cell.h"
-#include "core/dispatch.h"
+#include "core/base/cell.h"
+#include "core/base/dispatch.h"
 
 enum { ELEC_BATCH = 128 };
 

@@ -1,6 +1,6 @@
 #include "core/ewald/phases.h"
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #ifndef ELEC_MESH_CHOOSE_H
 #define ELEC_MESH_CHOOSE_H
 
-#include "core/accuracy.h"
+#include "core/base/accuracy.h"
 #include "core/mesh/mesh.h"
 
 ELEC_BEGIN_C

@@ -3,8 +3,8 @@
 #ifndef ELEC_PLANES_H
 #define ELEC_PLANES_H
 
+#include "core/base/route.h"
 #include "core/mesh/brick.h"
-#include "core/route.h"
 
 /* One rank's rectangle of one plane. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef ELEC_STENCIL_H
 #define ELEC_STENCIL_H
 
-#include "core/dispatch.h"
+#include "core/base/dispatch.h"
 #include "core/mesh/sheets.h"
 
 /* The weight of node j for the fraction t is the sum over k of power[k][j] t^k. */

@@ -1,6 +1,6 @@
 #include "core/mesh/stencil.h"
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 /* A row of a stencil is PARTS vectors; weights beyond the order are zero. */
 enum { PARTS = ELEC_MAX_ORDER / LANES };

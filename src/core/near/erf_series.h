@@ -3,7 +3,7 @@
 #ifndef ELEC_ERF_SERIES_H
 #define ELEC_ERF_SERIES_H
 
-#include "core/base.h"
+#include "core/base/base.h"
 
 ELEC_BEGIN_C
 

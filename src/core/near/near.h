@@ -8,9 +8,9 @@
 #ifndef ELEC_NEAR_H
 #define ELEC_NEAR_H
 
-#include "core/cell.h"
-#include "core/field.h"
-#include "core/matrix.h"
+#include "core/base/cell.h"
+#include "core/base/field.h"
+#include "core/matrix/matrix.h"
 
 ELEC_BEGIN_C
 

@@ -1,6 +1,6 @@
 #include "core/near/near_kernel.h"
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 /* Each sum first packs the pairs that are in range, then runs its polynomials on those alone.
    TOGETHER vectors at a time hide the latency of Horner's scheme. */

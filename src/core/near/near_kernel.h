@@ -2,7 +2,7 @@
 #ifndef ELEC_NEAR_KERNEL_H
 #define ELEC_NEAR_KERNEL_H
 
-#include "core/dispatch.h"
+#include "core/base/dispatch.h"
 #include "core/near/erf_series.h"
 #include "core/near/near.h"
 #include "core/near/tree.h"

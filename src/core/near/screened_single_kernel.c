@@ -3,7 +3,7 @@
 #define ELEC_SINGLE
 #include "core/near/near_kernel.h"
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 enum { TOGETHER = 4, CLUSTERS_AT_ONCE = TOGETHER * LANES / ELEC_LEAF };
 

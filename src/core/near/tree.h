@@ -2,7 +2,7 @@
 #ifndef ELEC_TREE_H
 #define ELEC_TREE_H
 
-#include "core/base.h"
+#include "core/base/base.h"
 
 enum { ELEC_LEAF = 8 };
 

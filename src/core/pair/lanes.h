@@ -2,9 +2,9 @@
 #ifndef ELEC_PAIR_LANES_H
 #define ELEC_PAIR_LANES_H
 
-#include "core/field.h"
+#include "core/base/field.h"
+#include "core/base/simd.h"
 #include "core/pair/plan.h"
-#include "core/simd.h"
 
 /* A cluster is one vector of floats wide, or two of doubles. */
 enum { WIDTH = VECTOR_BITS / 32, PARTS = WIDTH / LANES, ALL_LANES = (1 << WIDTH) - 1 };

@@ -4,7 +4,7 @@
 #ifndef ELEC_PAIR_MODEL_H
 #define ELEC_PAIR_MODEL_H
 
-#include "core/accuracy.h"
+#include "core/base/accuracy.h"
 
 ELEC_BEGIN_C
 

@@ -11,7 +11,7 @@
 #ifndef ELEC_PAIR_PLAN_H
 #define ELEC_PAIR_PLAN_H
 
-#include "core/dispatch.h"
+#include "core/base/dispatch.h"
 #include "core/pair/exceptions.h"
 #include "core/pair/tables.h"
 

@@ -6,7 +6,7 @@
 #ifndef ELEC_CG_H
 #define ELEC_CG_H
 
-#include "core/solve/preconditioner.h"
+#include "core/solve/precondition/preconditioner.h"
 
 ELEC_BEGIN_C
 

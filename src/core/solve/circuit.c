@@ -1,6 +1,6 @@
 #include "core/solve/circuit.h"
 
-#include "core/blas.h"
+#include "core/base/blas.h"
 
 #include <math.h>
 #include <stdlib.h>

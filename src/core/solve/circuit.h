@@ -2,7 +2,7 @@
 #ifndef ELEC_CIRCUIT_H
 #define ELEC_CIRCUIT_H
 
-#include "core/base.h"
+#include "core/base/base.h"
 
 ELEC_BEGIN_C
 

@@ -1,6 +1,6 @@
 #include "core/solve/halo.h"
 
-#include "core/route.h"
+#include "core/base/route.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef ELEC_HALO_H
 #define ELEC_HALO_H
 
-#include "core/base.h"
+#include "core/base/base.h"
 
 ELEC_BEGIN_C
 

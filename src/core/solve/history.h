@@ -4,7 +4,7 @@
 #ifndef ELEC_HISTORY_H
 #define ELEC_HISTORY_H
 
-#include "core/base.h"
+#include "core/base/base.h"
 
 typedef struct {
   int count, capacity;

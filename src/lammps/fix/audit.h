@@ -4,8 +4,8 @@
 #ifndef ELECTRODE_AUDIT_H
 #define ELECTRODE_AUDIT_H
 
-#include "lammps/finite_field.h"
 #include "lammps/fix/bonded_pairs.h"
+#include "lammps/fix/finite_field.h"
 
 #include "fix.h"
 

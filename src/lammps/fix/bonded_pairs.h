@@ -3,7 +3,7 @@
 #ifndef ELECTRODE_BONDED_PAIRS_H
 #define ELECTRODE_BONDED_PAIRS_H
 
-#include "lammps/electrode_atoms.h"
+#include "lammps/fix/electrode_atoms.h"
 
 namespace lammps_electrode {
 

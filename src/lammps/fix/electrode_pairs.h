@@ -4,7 +4,7 @@
 #ifndef ELECTRODE_ELECTRODE_PAIRS_H
 #define ELECTRODE_ELECTRODE_PAIRS_H
 
-#include "lammps/electrode_atoms.h"
+#include "lammps/fix/electrode_atoms.h"
 
 namespace lammps_electrode {
 

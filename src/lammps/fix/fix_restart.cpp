@@ -1,5 +1,5 @@
 // The restart data of the electrode fixes.
-#include "lammps/fix_electrode.h"
+#include "lammps/fix/fix_electrode.h"
 
 #include "comm.h"
 #include "error.h"

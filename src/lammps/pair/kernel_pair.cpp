@@ -1,6 +1,6 @@
 #include "lammps/pair/kernel_pair.h"
 
-#include "lammps/electrode_kspace.h"
+#include "lammps/kspace/electrode_kspace.h"
 
 #include "atom.h"
 #include "comm.h"

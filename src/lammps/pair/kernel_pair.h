@@ -3,7 +3,7 @@
 #define ELECTRODE_KERNEL_PAIR_H
 
 #include "core/pair/pair.h"
-#include "lammps/charge_sites.h"
+#include "lammps/kspace/charge_sites.h"
 #include "lammps/pair/pair_topology.h"
 
 #include "pair.h"

@@ -1,7 +1,7 @@
 #ifndef ELECTRODE_PAIR_DATA_SECTION_H
 #define ELECTRODE_PAIR_DATA_SECTION_H
 
-#include "lammps/host.h"
+#include "lammps/host/host.h"
 
 #include <string>
 

@@ -1,8 +1,8 @@
 // The commands and the set-up of the Gaussian pair styles.
 #include "lammps/pair/pair_gauss.h"
 
-#include "lammps/electrode_kspace.h"
 #include "lammps/host/protected_members.h"
+#include "lammps/kspace/electrode_kspace.h"
 #include "lammps/pair/pair_parts.h"
 
 #include "atom.h"

@@ -3,7 +3,7 @@
 #ifndef ELECTRODE_PAIR_PARTS_H
 #define ELECTRODE_PAIR_PARTS_H
 
-#include "lammps/host.h"
+#include "lammps/host/host.h"
 
 #include "pair.h"
 

@@ -2,7 +2,7 @@
 #define ELECTRODE_PAIR_TOPOLOGY_H
 
 #include "core/pair/pair.h"
-#include "lammps/host.h"
+#include "lammps/host/host.h"
 
 #include <array>
 #include <vector>

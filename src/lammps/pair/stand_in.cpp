@@ -1,6 +1,6 @@
 #include "lammps/pair/stand_in.h"
 
-#include "lammps/electrode_kspace.h"
+#include "lammps/kspace/electrode_kspace.h"
 
 #include "atom.h"
 #include "error.h"

@@ -3,7 +3,7 @@
 #define ELECTRODE_STOCK_STYLE_H
 
 #include "core/pair/model.h"
-#include "lammps/host.h"
+#include "lammps/host/host.h"
 
 #include "pair.h"
 

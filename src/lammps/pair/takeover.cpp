@@ -1,7 +1,7 @@
 #include "lammps/pair/takeover.h"
 
-#include "lammps/electrode_kspace.h"
 #include "lammps/host/pair_hooks.h"
+#include "lammps/kspace/electrode_kspace.h"
 #include "lammps/pair/kernel_pair.h"
 
 #include "atom.h"

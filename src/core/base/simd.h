@@ -1,0 +1,118 @@
+/* A vector as wide as the instruction set being compiled. For *_kernel.c files only. It holds
+   doubles, or floats if the file defines ELEC_SINGLE first, so that one source serves both.
+   `vec` takes the ordinary operators, with scalars too. */
+#ifndef ELEC_SIMD_H
+#define ELEC_SIMD_H
+
+#include "core/base/dispatch.h"
+
+#include <math.h>
+#include <string.h>
+
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define VECTOR_BITS 512
+#elif defined(__AVX2__)
+#include <immintrin.h>
+#define VECTOR_BITS 256
+#else
+#define VECTOR_BITS 128
+#endif
+
+#ifdef ELEC_SINGLE
+typedef float real;
+typedef int32_t lane_int;
+#define LANES (VECTOR_BITS / 32)
+#define BY_PRECISION(if_single, if_double) if_single
+#else
+typedef double real;
+typedef int64_t lane_int;
+#define LANES (VECTOR_BITS / 64)
+#define BY_PRECISION(if_single, if_double) if_double
+#endif
+
+#define ELEC_INLINE static inline __attribute__((always_inline))
+
+typedef real vec __attribute__((vector_size(VECTOR_BITS / 8)));
+typedef lane_int vec_int __attribute__((vector_size(VECTOR_BITS / 8)));
+
+ELEC_INLINE vec vec_set(real value) {
+  return value - (vec){0};
+}
+
+/* Loads and stores need no alignment. */
+ELEC_INLINE vec vec_load(const real *from) {
+  vec value;
+  memcpy(&value, from, sizeof value);
+  return value;
+}
+
+typedef real vec_in_memory __attribute__((vector_size(sizeof(vec)), aligned(sizeof(real))));
+ELEC_INLINE void vec_store(real *to, vec value) {
+  *(vec_in_memory *)to = value;
+}
+
+ELEC_INLINE void vec_add_to(real *to, vec value) {
+  vec_store(to, vec_load(to) + value);
+}
+
+#if VECTOR_BITS == 512
+#include "core/base/simd_avx512.h"
+#else
+#include "core/base/simd_narrow.h"
+#endif
+
+ELEC_INLINE bool vec_any(vec_mask mask) {
+  return vec_bits(mask) != 0;
+}
+
+/* Half a vector of floats, and the doubles that it converts to. */
+typedef float half_floats __attribute__((vector_size(VECTOR_BITS / 16)));
+typedef double doubles __attribute__((vector_size(VECTOR_BITS / 8), aligned(sizeof(double))));
+enum { DOUBLE_LANES = VECTOR_BITS / 64 };
+
+ELEC_INLINE doubles load_floats(const float *from) {
+#if VECTOR_BITS == 512
+  return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif VECTOR_BITS == 256
+  return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+  return (doubles){from[0], from[1]};
+#endif
+}
+
+/* to = (from - origin) scale, for `count` numbers in whole vectors. It is rounded last. */
+ELEC_INLINE void narrow(real *to, const double *from, int count, double origin, double scale) {
+  for (int k = 0; k < count; k += DOUBLE_LANES) {
+    const doubles exact = (*(const doubles *)(from + k) - origin) * scale;
+#ifdef ELEC_SINGLE
+    const half_floats rounded = __builtin_convertvector(exact, half_floats);
+    memcpy(to + k, &rounded, sizeof rounded);
+#else
+    vec_store(to + k, exact);
+#endif
+  }
+}
+
+/* to += scale from, likewise. */
+ELEC_INLINE void add_widened(double *to, const real *from, int count, double scale) {
+  for (int k = 0; k < count; k += DOUBLE_LANES)
+    *(doubles *)(to + k) += scale * BY_PRECISION(load_floats, vec_load)(from + k);
+}
+
+/* exp(x) = 2^n exp(f), with Taylor's series for |f| < 0.35. It levels off before it overflows. */
+ELEC_INLINE vec vec_exp(vec x) {
+  enum { MANTISSA = BY_PRECISION(23, 52), DEGREE = BY_PRECISION(6, 12) };
+  typedef BY_PRECISION(uint32_t, uint64_t) bits __attribute__((vector_size(sizeof(vec))));
+  const real largest = BY_PRECISION(60, 600), rounder = (real)(INT64_C(3) << (MANTISSA - 1));
+  x = -vec_min(-vec_min(x, vec_set(largest)), vec_set(largest));
+  const vec shifted = x * (real)M_LOG2E + rounder, f = x - (shifted - rounder) * (real)M_LN2;
+  static const real FACTORIAL[] = {1,    1,     2,      6,       24,       120,      720,
+                                   5040, 40320, 362880, 3628800, 39916800, 479001600};
+  vec sum = vec_set(1 / FACTORIAL[DEGREE]);
+#pragma GCC unroll 12
+  for (int k = DEGREE - 1; k >= 0; k--) sum = sum * f + 1 / FACTORIAL[k];
+  return (vec)((bits)sum + ((bits)shifted << MANTISSA));
+}
+
+#endif

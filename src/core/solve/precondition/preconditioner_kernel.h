@@ -1,0 +1,33 @@
+/* The work with U = G Z, which is stored row by row, `width` short floats each. */
+#ifndef ELEC_PRECONDITIONER_KERNEL_H
+#define ELEC_PRECONDITIONER_KERNEL_H
+
+#include "core/base/dispatch.h"
+#include "core/solve/precondition/long_waves.h"
+#include "core/solve/precondition/sparse_factor.h"
+
+/* The upper half of a float: its eight bits of precision are plenty for a preconditioner. */
+typedef uint16_t elec_short_float;
+
+typedef struct {
+  elec_short_float *u;
+  size_t width;
+  int begin, end;
+} elec_wave_rows;
+
+/* Fills one band of the rows from that band of Z, which has ELEC_BAND values per column of G. */
+ELEC_DECLARE_KERNEL(void, elec_wave_rows_fill, elec_wave_rows rows, int band,
+                    const elec_sparse_factor *factor, const float *z);
+
+/* Writes the rows out as doubles. */
+ELEC_DECLARE_KERNEL(void, elec_wave_rows_expand, elec_wave_rows rows, double *values);
+
+/* amplitudes = U^T y */
+ELEC_DECLARE_KERNEL(void, elec_wave_rows_project, elec_wave_rows rows, const double *y,
+                    double *amplitudes);
+
+/* y -= U amplitudes */
+ELEC_DECLARE_KERNEL(void, elec_wave_rows_subtract, elec_wave_rows rows, const double *amplitudes,
+                    double *y);
+
+#endif

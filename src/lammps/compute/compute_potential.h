@@ -1,0 +1,26 @@
+// compute electrode/potential/atom
+#ifndef ELECTRODE_COMPUTE_POTENTIAL_H
+#define ELECTRODE_COMPUTE_POTENTIAL_H
+
+#include "lammps/compute/compute_electrode.h"
+
+namespace lammps_electrode {
+
+class ComputePotential : public ComputeElectrode {
+public:
+  ComputePotential(LAMMPS *lmp, int narg, char **arg);
+
+  void init() override;
+  void compute_peratom() override;
+
+private:
+  void add_all_pairs(const elec_atoms &charges);
+  void weigh_special_pairs(const elec_atoms &charges);
+  void add_electrode_terms(const elec_atoms &charges);
+
+  std::unique_ptr<elec_near, Destroy<elec_near_destroy>> near;
+  std::vector<double> potential;
+};
+
+} // namespace lammps_electrode
+#endif

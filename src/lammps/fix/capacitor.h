@@ -1,0 +1,60 @@
+// The electrodes as a linear circuit. Their charges are those at zero volts plus a response to each
+// electrode's potential, so all modes and constraints come down to choosing these few potentials.
+#ifndef ELECTRODE_CAPACITOR_H
+#define ELECTRODE_CAPACITOR_H
+
+#include "lammps/fix/charge_solver.h"
+#include "lammps/fix/finite_field.h"
+
+namespace lammps_electrode {
+
+class Capacitor {
+public:
+  // `field` is null without ffield.
+  Capacitor(LAMMPS *lmp, const SolverParts &parts, FiniteField *field);
+
+  // Finds the zero-volt charges, and the responses if they have changed. While electrodes move,
+  // that is a solve each; with `potentials_given` it then waits until somebody asks. Collective.
+  void follow(const Changes &changes, bool potentials_given);
+
+  // Makes up for what follow() has put off. All below but apply() and `charges` needs that.
+  void complete();
+
+  // Gives the atoms, ghosts included, the charges for these potentials. Collective.
+  void apply(const std::vector<double> &volts);
+
+  std::vector<double> charges_at(const std::vector<double> &volts) const;
+
+  // With neutral electrodes the last charge is ignored, and the potentials sum to zero.
+  std::vector<double> potentials_for(std::vector<double> totals) const;
+
+  // Shifts all potentials alike, so that the charges sum to `total`.
+  void shift_to_total(std::vector<double> &volts, double total) const;
+
+  // Between the first two electrodes, for opposite charges.
+  double pair_capacitance() const;
+
+  double bytes() const { return solver->bytes(); }
+
+  const int size;
+  std::vector<double> potentials, charges, zero_volt_charges; // by electrode
+  std::vector<double> capacitance, elastance;                 // row by row
+  std::vector<double> phi;                                    // by slot
+
+private:
+  void find_responses(double weight);
+  double drive(int e, int slot) const;
+
+  LAMMPS *lmp;
+  SolverParts parts;
+  FiniteField *field;
+  std::unique_ptr<ChargeSolver> solver;
+  std::vector<std::vector<double>> responses; // by electrode and slot, per volt
+  double responses_serve = 0; // the sum of the potentials up to which they are exact enough
+  double response_weight = 0; // above zero while they are outdated
+  bool is_complete = true;
+  std::vector<double> from_electrolyte, at_zero_volts, work;
+};
+
+} // namespace lammps_electrode
+#endif

@@ -1,0 +1,67 @@
+#include "lammps/fix/electrode_roster.h"
+
+#include "error.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace lammps_electrode {
+
+ElectrodeRoster::ElectrodeRoster(const elec_context &context, const ElectrodeAtoms &atoms)
+    : context(context) {
+  std::vector<int64_t> mine;
+  for (int slot = 0; slot < atoms.count(); slot++)
+    mine.insert(mine.end(), {atoms.electrode[slot], atoms.ids[slot]});
+  const int count = static_cast<int>(mine.size());
+  std::vector<int> counts(context.size), starts(context.size + 1);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, context.comm);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<int64_t> all(starts.back());
+  MPI_Allgatherv(mine.data(), count, MPI_INT64_T, all.data(), counts.data(), starts.data(),
+                 MPI_INT64_T, context.comm);
+  for (size_t n = 0; n < all.size(); n += 2) keys.emplace_back(all[n], all[n + 1]);
+  std::sort(keys.begin(), keys.end());
+  for (const auto &key : keys) ids.push_back(key.second);
+  match(atoms);
+}
+
+bool ElectrodeRoster::match(const ElectrodeAtoms &atoms) {
+  double found_and_all[2] = {0, 1.0 * atoms.count()};
+  row_of_slot.resize(atoms.count());
+  for (int slot = 0; slot < atoms.count(); slot++) {
+    const std::pair<int64_t, int64_t> key(atoms.electrode[slot], atoms.ids[slot]);
+    const auto place = std::lower_bound(keys.begin(), keys.end(), key);
+    found_and_all[0] += place != keys.end() && *place == key;
+    row_of_slot[slot] = static_cast<int>(place - keys.begin());
+  }
+  elec_sum(&context, found_and_all, 2);
+  return found_and_all[0] == size() && found_and_all[1] == size();
+}
+
+std::vector<double> ElectrodeRoster::gather(const double *by_slot, int width) const {
+  std::vector<double> whole(ids.size() * width);
+  for (size_t slot = 0; slot < row_of_slot.size(); slot++)
+    for (int n = 0; n < width; n++)
+      whole[row_of_slot[slot] * width + n] = by_slot[slot * width + n];
+  elec_sum(&context, whole.data(), size() * width);
+  return whole;
+}
+
+std::vector<double> ElectrodeRoster::pick(const std::vector<double> &whole, int width) const {
+  std::vector<double> by_slot(row_of_slot.size() * width);
+  for (size_t slot = 0; slot < row_of_slot.size(); slot++)
+    for (int n = 0; n < width; n++)
+      by_slot[slot * width + n] = whole[row_of_slot[slot] * width + n];
+  return by_slot;
+}
+
+void check_written(LAMMPS *lmp, elec_status status, const elec_file &file) {
+  if (status == ELEC_BAD_FILE)
+    lmp->error->all(FLERR,
+                    "Cannot write {}: {}. Check the folder and its free space; an older file of "
+                    "that name is unchanged",
+                    file.path, static_cast<const char *>(file.problem));
+  check(lmp, status);
+}
+
+} // namespace lammps_electrode

@@ -1,0 +1,42 @@
+// The fix ID_efield, which applies the field of ffield on. It has the outputs of fix efield, which
+// cannot serve: that refuses a changing field in a minimisation, and knows no TIP4P sites.
+#ifndef ELECTRODE_FIX_FIELD_H
+#define ELECTRODE_FIX_FIELD_H
+
+#include "lammps/kspace/charge_sites.h"
+
+#include "fix.h"
+
+namespace lammps_electrode {
+
+class FixField : public LAMMPS_NS::Fix {
+public:
+  FixField(LAMMPS *lmp, int narg, char **arg);
+
+  // The field along z, in volts per length. Its owner removes this fix before it goes.
+  void attach(const double *field) { strength = field; }
+
+  int setmask() override;
+  void init() override;
+  void setup_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
+  void min_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
+  void pre_reverse(int eflag, int vflag) override;
+  void setup(int vflag) override { post_force(vflag); }
+  void min_setup(int vflag) override { post_force(vflag); }
+  void min_post_force(int vflag) override { post_force(vflag); }
+  void post_force(int vflag) override;
+  double compute_scalar() override;
+  double compute_vector(int axis) override;
+
+private:
+  double unwrapped_z(const double *site_x, int i) const;
+
+  void push(bool early) const;
+
+  const double *strength = nullptr;
+  int early_groups = 0; // of the fixes before this one that overrule forces
+  ChargeSites sites;
+};
+
+} // namespace lammps_electrode
+#endif

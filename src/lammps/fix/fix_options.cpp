@@ -1,0 +1,252 @@
+#include "lammps/fix/fix_options.h"
+
+#include "core/solve/cg.h"
+
+#include "atom.h"
+#include "comm.h"
+#include "error.h"
+#include "force.h"
+#include "input.h"
+#include "variable.h"
+
+#include <algorithm>
+#include <climits>
+#include <cmath>
+#include <functional>
+
+namespace lammps_electrode {
+
+Setting::Setting(LAMMPS *lmp, const std::string &word, const std::string &what) {
+  if (word.size() > 2 && word.rfind("v_", 0) == 0)
+    variable = word.substr(2);
+  else
+    number = finite_number(lmp, word, what);
+}
+
+void Setting::look_up(LAMMPS *lmp) {
+  if (!is_variable()) return;
+  index = lmp->input->variable->find(variable.c_str());
+  if (index < 0)
+    lmp->error->all(FLERR,
+                    "Variable {} of the electrode fix does not exist. Define it before the run",
+                    variable);
+  if (!lmp->input->variable->equalstyle(index))
+    lmp->error->all(FLERR, "Variable {} of the electrode fix must be of style equal", variable);
+}
+
+double Setting::evaluate(LAMMPS *lmp) const {
+  if (!is_variable()) return number;
+  double value = lmp->input->variable->compute_equal(index);
+  // Ranks that disagreed would solve different problems.
+  MPI_Bcast(&value, 1, MPI_DOUBLE, 0, lmp->world);
+  if (!std::isfinite(value))
+    lmp->error->all(FLERR, "Variable {} of the electrode fix is not finite. Check its formula",
+                    variable);
+  return value;
+}
+
+namespace {
+
+// Hands out the words of a command, checked.
+class Words {
+public:
+  Words(LAMMPS *lmp, const std::vector<std::string> &words, size_t first, std::string command)
+      : lmp(lmp), words(words), at(first), command(std::move(command)) {}
+
+  bool done() const { return at >= words.size(); }
+  size_t used() const { return at; }
+  const std::string &peek() const { return words[at]; }
+
+  [[noreturn]] void refuse(const std::string &message) const {
+    lmp->error->all(FLERR, "{}: {}", command, message);
+  }
+
+  const std::string &word(const std::string &what) {
+    if (done()) refuse("missing " + what);
+    return words[at++];
+  }
+
+  double number(const std::string &what, decltype(finite_number) *read = finite_number) {
+    return read(lmp, word(what), command + ": " + what);
+  }
+
+  int whole(const std::string &what, int least, int most) {
+    const double value = number(what);
+    if (value != std::floor(value) || value < least || value > most)
+      refuse(fmt::format("{} must be a whole number from {} to {}, not {}", what, least, most,
+                         words[at - 1]));
+    return static_cast<int>(value);
+  }
+
+  bool toggle(const std::string &keyword) {
+    const std::string value = utils::lowercase(word("on or off after " + keyword));
+    for (const char *yes : {"on", "yes", "true", "1"})
+      if (value == yes) return true;
+    for (const char *no : {"off", "no", "false", "0"})
+      if (value == no) return false;
+    refuse(keyword + " must be on or off, not '" + words[at - 1] + "'");
+  }
+
+  Setting setting(const std::string &what) { return {lmp, word(what), command + ": " + what}; }
+
+  std::string property(const std::string &keyword) {
+    const std::string &name = word("d_name after " + keyword);
+    if (name.size() < 3 || name.rfind("d_", 0) != 0)
+      refuse(keyword + " takes d_name, a vector of fix property/atom, not '" + name + "'");
+    return name.substr(2);
+  }
+
+private:
+  LAMMPS *lmp;
+  const std::vector<std::string> &words;
+  size_t at;
+  std::string command;
+};
+
+void read_algorithm(Words &words, FixOptions &options) {
+  const std::string &name = words.word("mat_inv, mat_cg or cg after algo");
+  if (name != "mat_inv" && name != "mat_cg" && name != "cg")
+    words.refuse("algo must be mat_inv, mat_cg or cg, not '" + name + "'");
+  options.algorithm = name == "cg"       ? FixOptions::Algorithm::CG
+                      : name == "mat_cg" ? FixOptions::Algorithm::MAT_CG
+                                         : FixOptions::Algorithm::MAT_INV;
+  if (name != "mat_inv")
+    options.tolerance = words.number("the tolerance of algo " + name, above_zero);
+}
+
+// Our own lists hold only the pairs that matter, so the hint is read and dropped.
+void skip_etypes(Words &words) {
+  if (!words.done() && utils::strmatch(words.peek(), "^[0-9*]+$"))
+    words.word("types");
+  else
+    words.toggle("etypes");
+}
+
+void check_files(const Words &words, const FixOptions &options) {
+  const bool reads_mat = !options.read_mat.empty(), reads_inv = !options.read_inv.empty();
+  const bool inverse_file = reads_inv || !options.write_inv.empty();
+  const bool any_file = inverse_file || reads_mat || !options.write_mat.empty();
+  if (any_file && options.uniform)
+    words.refuse("uniform on needs no matrix, so there is none to read or write. Leave out the "
+                 "file keyword");
+  if (any_file && options.algorithm == FixOptions::Algorithm::CG)
+    words.refuse("algo cg has no matrix to read or write. Use algo mat_inv or mat_cg");
+  if (inverse_file && options.algorithm == FixOptions::Algorithm::MAT_CG)
+    words.refuse(
+        "algo mat_cg has no inverse to read or write. Use algo mat_inv, or read_mat and write_mat");
+  if (reads_inv && reads_mat)
+    words.refuse("read_mat and read_inv exclude each other. Keep one of them");
+  if (reads_inv && !options.write_mat.empty())
+    words.refuse("with read_inv there is no matrix for write_mat. Leave out one of them");
+}
+
+} // namespace
+
+FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
+    : name("fix " + command[2]), groups{command[1]}, drift(0.01 * lmp->force->angstrom) {
+  Words words(lmp, command, 3, name);
+  bool eta_keyword = false;
+  const auto file = [&words](std::string &path) {
+    return [&] { path = words.word("a file name"); };
+  };
+  const std::map<std::string, std::function<void()>> keywords = {
+      {"couple",
+       [&] {
+         groups.push_back(words.word("the group after couple"));
+         values.push_back(words.setting("the value of electrode " + groups.back()));
+       }},
+      {"symm", [&] { symm = words.toggle("symm"); }},
+      {"ffield", [&] { ffield = words.toggle("ffield"); }},
+      {"uniform", [&] { uniform = words.toggle("uniform"); }},
+      {"etypes", [&] { skip_etypes(words); }},
+      {"qtotal", [&] { qtotal = words.setting("the value of qtotal"); }},
+      {"algo", [&] { read_algorithm(words, *this); }},
+      {"predictor", [&] { predictor = words.whole("predictor", 0, ELEC_MOST_PREDICTOR); }},
+      {"eta",
+       [&] {
+         if (eta_keyword) words.refuse("the keyword eta is given twice. Keep one source of eta");
+         eta_keyword = true;
+         if (!words.done() && words.peek().rfind("d_", 0) == 0)
+           eta_property = words.property("eta");
+         else
+           eta = words.number("eta (a number or d_name)", above_zero);
+       }},
+      {"pair", [&] { pair_style = words.word("the pair style after pair"); }},
+      {"hardness", [&] { hardness_property = words.property("hardness"); }},
+      {"electronegativity",
+       [&] { electronegativity_property = words.property("electronegativity"); }},
+      {"temp",
+       [&] {
+         thermostat = Thermostat{words.number("the temperature after temp", not_negative),
+                                 words.number("the time constant after temp", above_zero),
+                                 words.whole("the seed after temp", 1, INT_MAX)};
+       }},
+      {"write_mat", file(write_mat)},
+      {"write_inv", file(write_inv)},
+      {"write_vec", file(write_vec)},
+      {"read_mat", file(read_mat)},
+      {"read_inv", file(read_inv)}};
+
+  values.push_back(words.setting("the value of electrode " + groups[0]));
+  double positional_eta = 0;
+  if (!words.done() && words.peek() == "NULL")
+    words.word("eta");
+  else if (words.done() || keywords.count(words.peek()) == 0)
+    positional_eta = words.number("eta", above_zero);
+
+  while (!words.done()) {
+    const std::string &keyword = words.word("a keyword");
+    const auto known = keywords.find(keyword);
+    if (known == keywords.end()) {
+      std::string names;
+      for (const auto &entry : keywords) names += " " + entry.first;
+      words.refuse(fmt::format("unknown keyword '{}'. The keywords are:{}", keyword, names));
+    }
+    known->second();
+  }
+
+  if (eta_keyword && !pair_style.empty())
+    words.refuse("the keywords eta and pair are two sources of eta. Keep one of them");
+  const bool keyword_widths = eta_keyword || !pair_style.empty();
+  if (!keyword_widths && positional_eta == 0)
+    words.refuse("missing eta. Give it after the first value, or use the keyword eta or pair");
+  if (!keyword_widths) eta = positional_eta;
+  if (keyword_widths && positional_eta > 0 && lmp->comm->me == 0)
+    lmp->error->warning(FLERR, "{}: the keyword {} overrides the positional eta {}", name,
+                        eta_keyword ? "eta" : "pair", positional_eta);
+
+  if (qtotal && symm)
+    words.refuse("qtotal and symm on both fix the total charge. Keep one of them");
+  if (ffield && groups.size() != 2)
+    words.refuse(fmt::format("ffield on needs exactly two electrodes, not {}. Use couple once",
+                             groups.size()));
+  check_files(words, *this);
+  if (algorithm == Algorithm::AUTOMATIC && !(read_mat.empty() && read_inv.empty()))
+    algorithm = Algorithm::MAT_INV;
+}
+
+bool FixOptions::has_variables() const {
+  return (qtotal && qtotal->is_variable()) ||
+         std::any_of(values.begin(), values.end(), std::mem_fn(&Setting::is_variable));
+}
+
+int FixOptions::modify(LAMMPS *lmp, const std::vector<std::string> &command) {
+  Words words(lmp, command, 1, "fix_modify " + command[0]);
+  if (command[0] == "timer") {
+    timer = words.toggle("timer");
+  } else if (command[0] == "drift") {
+    drift = words.number("the distance", not_negative);
+  } else if (command[0] == "tf") {
+    int first = 0, last = 0;
+    utils::bounds_typelabel(FLERR, words.word("the atom type"), 1, lmp->atom->ntypes, first, last,
+                            lmp, LAMMPS_NS::Atom::ATOM);
+    const ThomasFermi metal{words.number("the Thomas-Fermi length", not_negative),
+                            words.number("the atomic volume", above_zero)};
+    for (int type = first; type <= last; type++) thomas_fermi[type] = metal;
+  } else {
+    return 0;
+  }
+  return static_cast<int>(words.used());
+}
+
+} // namespace lammps_electrode

@@ -1,0 +1,68 @@
+// What all our styles need from the LAMMPS that runs them.
+#ifndef ELECTRODE_HOST_H
+#define ELECTRODE_HOST_H
+
+#include "core/base/cell.h"
+
+#include "lammps.h"
+#include "pointers.h"
+
+#include <memory>
+#include <string>
+
+namespace lammps_electrode {
+
+using LAMMPS_NS::bigint;
+using LAMMPS_NS::LAMMPS;
+using LAMMPS_NS::Pointers;
+using LAMMPS_NS::tagint;
+namespace utils = LAMMPS_NS::utils;
+
+// Ranks, threads and vector instructions for the core. Collective.
+elec_context make_context(LAMMPS *lmp);
+
+// Logs the line by which users tell our `style` from the built-in one.
+void announce(LAMMPS *lmp, const std::string &style, const elec_context &context);
+
+// Logs a line of the same form about `subject`.
+void announce(LAMMPS *lmp, const std::string &subject, const std::string &news);
+
+// Turns a failure of the core into a LAMMPS error.
+void check(LAMMPS *lmp, elec_status status);
+
+// Each reads a finite number; `what` names it in the error.
+double finite_number(LAMMPS *lmp, const std::string &word, const std::string &what);
+double above_zero(LAMMPS *lmp, const std::string &word, const std::string &what);
+double not_negative(LAMMPS *lmp, const std::string &word, const std::string &what);
+
+// Whether `condition` holds on any rank. Collective.
+bool on_any_rank(LAMMPS *lmp, bool condition);
+
+// Whether a compute of energies or virials has been read on this step.
+bool tallies_were_read(LAMMPS *lmp);
+
+// The simulation box, without any padding.
+elec_cell box_cell(LAMMPS *lmp);
+
+// Stops on all ranks with the `problem` of the lowest rank that has one. Collective.
+void refuse_if_any(LAMMPS *lmp, const std::string &problem);
+
+// Logs a warning from rank 0, unless `already` says that it was given. The place is FLERR.
+void warn_once(const char *file, int line, LAMMPS *lmp, bool &already, const std::string &message);
+
+// The same message on all ranks: that of the lowest rank that has one. Collective.
+std::string first_of_any_rank(LAMMPS *lmp, const std::string &message);
+
+// Passes on what the core has allocated, or stops.
+template <typename Plan> Plan *allocated(LAMMPS *lmp, Plan *plan) {
+  check(lmp, plan ? ELEC_OK : ELEC_NO_MEMORY);
+  return plan;
+}
+
+// Deleter for the core's plans: std::unique_ptr<elec_mesh, Destroy<elec_mesh_destroy>>.
+template <auto destroy> struct Destroy {
+  template <typename Plan> void operator()(Plan *plan) const { destroy(plan); }
+};
+
+} // namespace lammps_electrode
+#endif

@@ -1,0 +1,151 @@
+// What ewald/electrode and pppm/electrode share: a complete long-range Coulomb solver that also
+// lends its operator to the electrode fix and the computes.
+#ifndef ELECTRODE_ELECTRODE_KSPACE_H
+#define ELECTRODE_ELECTRODE_KSPACE_H
+
+#include "lammps/kspace/boundary_correction.h"
+#include "lammps/kspace/charge_sites.h"
+
+#include "core/pair/model.h"
+
+#include "kspace.h"
+#include "pair.h"
+
+#include <optional>
+#include <vector>
+
+namespace lammps_electrode {
+
+struct Takeover;
+
+// A fix that will change charges. g_ewald is fixed before it first does, so it is asked beforehand.
+class ChargeForecast {
+public:
+  // Raises the magnitudes in `q`, one per local atom, to what they may become. Collective.
+  virtual void forecast(std::vector<double> &q) = 0;
+
+  // What the solver was last sized for; the fix carries it through restart files.
+  elec_load sized_for{};
+
+protected:
+  ~ChargeForecast() = default;
+};
+
+class ElectrodeKSpace : public LAMMPS_NS::KSpace {
+public:
+  ElectrodeKSpace(LAMMPS *lmp, std::string style);
+
+  void settings(int narg, char **arg) override;
+  int modify_param(int narg, char **arg) override;
+  void init() override;
+  void setup() override {} // every use follows the box, and LAMMPS may call this before init()
+  void compute(int eflag, int vflag) override;
+
+  // Charges are summed anew in every evaluation, so nobody needs to announce a change.
+  void qsum_qsq(int /*warning_flag*/) override {}
+
+  // Brings the operator up to date with the box. Collective, like the rest.
+  void follow_box();
+
+  // The next three make tasks, and rely on follow_box().
+
+  // Adds the long-range potential, in the convention of the electrode matrix.
+  void add_potential(elec_charges sources, elec_points targets, double *potential);
+
+  // The same between two sets of local atoms. The sources' transform is kept for the next force
+  // evaluation, which also lists the targets in this order, so that their places on the mesh last.
+  void add_potential_and_keep(const std::vector<int> &sources, const std::vector<int> &target_atoms,
+                              const double *site_x, elec_points targets, double *potential);
+
+  // Finds the forces for the next compute() now, while the mesh is in the cache and the ranks are
+  // in step. Since add_potential_and_keep() only the targets' charges may have changed, and nothing
+  // may change until compute().
+  void prepare_forces(int eflag, int vflag);
+
+  void add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress);
+
+  // Numbers that change whenever the operator does.
+  std::vector<double> signature() const;
+
+  const elec_green &green_function() const { return green; }
+  elec_dipole_term dipole_term() const { return boundary->dipole_term(); }
+  double coulomb_cutoff() const { return cutoff; }
+  double coulomb_range() const { return range; } // where the sum of point charges may end
+  double relative_accuracy() const { return accuracy / two_charge_force; }
+  elec_pair_budget pair_budget() const;
+  bool allows_single() const; // of a style that spends that budget
+  bool takes_over(const LAMMPS_NS::Pair *style) const;
+  double seconds_in_compute() const { return seconds; }
+
+protected:
+  // Chooses the method's parameters for `green`, so that its force error is `allowed`, and makes
+  // the plan. With `may_change_g` it may call set_g.
+  virtual void plan(double allowed, bool may_change_g) = 0;
+  // Nanoseconds of a step for another g, if a shorter range may pay for this method.
+  virtual std::optional<double> cost(const elec_green & /*trial*/, double /*allowed*/) const {
+    return {};
+  }
+  virtual void update_green() = 0;
+  virtual void set_sources(elec_charges sources, elec_source_role role) = 0;
+  virtual void add_field(elec_points targets, const elec_field &field) = 0;
+  virtual void add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) = 0;
+  virtual std::vector<double> parameters() const = 0;
+  virtual double estimated_error() const = 0;
+  virtual std::string describe() const = 0;
+
+  void set_g(double g);
+  // As check(), but names the setting that asks for more than the method's `limit`.
+  void check_size(elec_status status, const char *limit) const;
+  void warn_unused(const char *file, int line, bool given, const char *setting) const;
+  bool order_given() const { return order != ORDER_NOT_GIVEN; }
+
+  elec_context context{};
+  elec_cell box{};
+  elec_green green{};
+  elec_load load{};
+  double cutoff = 0, range = 0;
+
+private:
+  // Local atoms in the form that the core takes.
+  struct Packed {
+    std::vector<int> atoms;
+    std::vector<double> x, q;
+    // Copies the atoms from `first` on, and returns them.
+    elec_charges pack(size_t first, const double *all_x, const double *all_q, int threads);
+    bool matches(size_t length, elec_charges all) const;
+  };
+
+  static constexpr int ORDER_NOT_GIVEN = -12345;
+
+  void check_host();
+  void measure_load();
+  void choose_split(const Takeover &choice);
+  void report() const;
+  void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
+                     double *potential);
+  elec_charges set_all_sources(bool just_kept);
+  elec_field find_field(int wanted, bool just_kept);
+  void watch_charges(const elec_moments &moments);
+  double allowed_error() const;
+
+  std::string style;
+  bool takeover = true;
+  std::vector<LAMMPS_NS::Pair *> taken_over;
+  std::unique_ptr<BoundaryCorrection> boundary;
+  ChargeSites sites;
+  FieldBuffer buffer;
+  Totals totals{}; // of the field in `buffer`, over all ranks
+  elec_cell planned_box{};
+  Packed charged; // those whose transform is kept come first
+  size_t kept_count = 0;
+  bool has_kept = false;
+  std::optional<elec_field> prepared;
+  std::vector<int> kept_targets;
+  std::vector<char> is_listed;
+  double sized_squares = 0, seconds = 0;
+  bool warned_boundary = false, warned_charged = false, warned_outgrown = false,
+       warned_rounding = false;
+};
+
+} // namespace lammps_electrode
+#endif
