@@ -3,7 +3,6 @@
 #include "atom.h"
 #include "comm.h"
 #include "domain.h"
-#include "error.h"
 #include "input.h"
 #include "neighbor.h"
 #include "update.h"
@@ -86,12 +85,11 @@ void ComputeElectrode::warn_of_lost_field() {
   for (int index = 0; index < input->variable->nvar; index++)
     suspect = suspect || utils::strmatch(input->variable->names[index], "_ffield_zfield$");
   if (suspect)
-    warn_once(
-        FLERR, lmp, warned_field,
-        fmt::format("Compute {} has no electrode fix beside it, so it leaves out any applied "
-                    "field. If these charges are from a run with ffield on, its potentials are "
-                    "wrong: define that run's electrode fix here too",
-                    id));
+    warn_once(FLERR, lmp, warned_field,
+              compose("Compute {} has no electrode fix beside it, so it leaves out any applied "
+                      "field. If these charges are from a run with ffield on, its potentials are "
+                      "wrong: define that run's electrode fix here too",
+                      id));
 }
 
 elec_atoms ComputeElectrode::current_charges() {
@@ -100,10 +98,10 @@ elec_atoms ComputeElectrode::current_charges() {
   const bool has_ghosts = refresh_ghosts();
   if (on_any_rank(lmp,
                   !has_ghosts || atoms_were_moved() || (fix && !fix->electrodes().are_current())))
-    error->all(FLERR,
-               "Compute {} needs the ghosts and the electrode charges of the present atoms. Put a "
-               "run 0 before its use",
-               id);
+    stop(FLERR, lmp,
+         "Compute {} needs the ghosts and the electrode charges of the present atoms. Put a "
+         "run 0 before its use",
+         id);
   warn_of_lost_field();
   model.follow(x.data());
   if (fix) return {model.site_x, q.data(), fix->electrodes().atom_width2.data()};

@@ -4,7 +4,6 @@
 
 #include "atom.h"
 #include "domain.h"
-#include "error.h"
 #include "force.h"
 #include "update.h"
 
@@ -14,7 +13,7 @@ namespace lammps_electrode {
 
 ComputePotential::ComputePotential(LAMMPS *lmp, int narg, char **arg)
     : ComputeElectrode(lmp, narg, arg) {
-  if (narg != 3) error->all(FLERR, "compute electrode/potential/atom takes no arguments");
+  if (narg != 3) stop(FLERR, lmp, "compute electrode/potential/atom takes no arguments");
   peratom_flag = 1;
   size_peratom_cols = 0;
 }
@@ -22,8 +21,9 @@ ComputePotential::ComputePotential(LAMMPS *lmp, int narg, char **arg)
 void ComputePotential::init() {
   ComputeElectrode::init();
   if (atom->molecular == LAMMPS_NS::Atom::TEMPLATE)
-    error->all(FLERR, "compute electrode/potential/atom cannot read the bonds of atom_style "
-                      "template. Use atom_style full");
+    stop(FLERR, lmp,
+         "compute electrode/potential/atom cannot read the bonds of atom_style "
+         "template. Use atom_style full");
   near.reset(allocated(lmp, elec_near_create(&model.context, &model.screening, false)));
 }
 

@@ -3,7 +3,6 @@
 #include "core/profile/profile.h"
 
 #include "atom.h"
-#include "error.h"
 #include "update.h"
 
 #include <cmath>
@@ -13,13 +12,13 @@ namespace lammps_electrode {
 ComputeProfile::ComputeProfile(LAMMPS *lmp, int narg, char **arg)
     : ComputeElectrode(lmp, narg, arg) {
   if (narg != 4)
-    error->all(FLERR, "compute electrode/profile takes one argument, the number of bins");
+    stop(FLERR, lmp, "compute electrode/profile takes one argument, the number of bins");
   const double bins = finite_number(lmp, arg[3], "The number of bins of compute electrode/profile");
   if (bins < 1 || bins > 1e6 || bins != std::floor(bins))
-    error->all(FLERR,
-               "The number of bins of compute electrode/profile must be a whole number from 1 to "
-               "1000000, not {}",
-               arg[3]);
+    stop(FLERR, lmp,
+         "The number of bins of compute electrode/profile must be a whole number from 1 to "
+         "1000000, not {}",
+         arg[3]);
   array_flag = 1;
   extarray = 0;
   size_array_rows = static_cast<int>(bins);

@@ -3,10 +3,8 @@
 #include "lammps/host/protected_members.h"
 
 #include "atom.h"
-#include "comm.h"
 #include "compute.h"
 #include "domain.h"
-#include "error.h"
 #include "modify.h"
 #include "update.h"
 
@@ -45,27 +43,25 @@ std::vector<Clash> known_clashes() {
 } // namespace
 
 void Audit::warn(const char *file, int line, const std::string &message) {
-  if (!message.empty() && given.insert(message).second && comm->me == 0)
-    error->warning(file, line, message);
+  if (!message.empty() && given.insert(message).second) warn_with(file, line, lmp, message);
 }
 
 void Audit::refuse_commands() const {
   const std::string &name = subject.options.name;
   if (std::strstr(update->integrate_style, "respa") ||
       std::strstr(update->integrate_style, "split"))
-    error->all(FLERR,
-               "{} does not work with run_style {}: the charges must be found before all forces. "
-               "Use run_style verlet",
-               name, update->integrate_style);
+    stop(FLERR, lmp,
+         "{} does not work with run_style {}: the charges must be found before all forces. "
+         "Use run_style verlet",
+         name, update->integrate_style);
   if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0)
-    error->all(FLERR, "{} does not work with min_style hftn. Use cg, sd or fire", name);
+    stop(FLERR, lmp, "{} does not work with min_style hftn. Use cg, sd or fire", name);
   for (const LAMMPS_NS::Fix *fix : modify->get_fix_by_style("^tune/kspace"))
     if (update->whichflag == 1)
-      error->all(
-          FLERR,
-          "{} does not work with fix {} of style tune/kspace, which puts other kspace styles "
-          "in place of ours. Remove that fix: our styles choose their own parameters",
-          name, fix->id);
+      stop(FLERR, lmp,
+           "{} does not work with fix {} of style tune/kspace, which puts other kspace styles "
+           "in place of ours. Remove that fix: our styles choose their own parameters",
+           name, fix->id);
 }
 
 void Audit::check_known_clashes() {
@@ -104,10 +100,9 @@ void Audit::check_widths() {
   const double lost = std::erfc(model.screening.cutoff / std::sqrt(2 * widest));
   if (model.kspace && lost > 10 * std::max(model.relative_accuracy, 1e-8))
     warn(FLERR,
-         fmt::format(
-             "Gaussians with eta {:.4g} are too wide for the Coulomb cutoff {:.4g}: a share "
-             "of {:.1e} of their interaction is cut off. Use a larger eta or a longer cutoff",
-             1 / std::sqrt(widest), model.screening.cutoff, lost));
+         compose("Gaussians with eta {:.4g} are too wide for the Coulomb cutoff {:.4g}: a share "
+                 "of {:.1e} of their interaction is cut off. Use a larger eta or a longer cutoff",
+                 1 / std::sqrt(widest), model.screening.cutoff, lost));
 }
 
 // A lattice sum fixes potentials only up to a constant. Wolf's sum has its zero at infinity.
@@ -171,11 +166,10 @@ void Audit::check_thermostats() {
     const double allowed_for = removed_degrees_of_freedom(*temperature) / domain->dimension;
     if (counts[0] - allowed_for > 0.01 * counts[1])
       warn(FLERR,
-           fmt::format(
-               "The thermostat of fix {0} counts {1} frozen electrode atoms among its {2}, so "
-               "it heats the others beyond its target. Give it a compute temp of the moving "
-               "atoms alone, with fix_modify {0} temp",
-               fix->id, counts[0], counts[1]));
+           compose("The thermostat of fix {0} counts {1} frozen electrode atoms among its {2}, so "
+                   "it heats the others beyond its target. Give it a compute temp of the moving "
+                   "atoms alone, with fix_modify {0} temp",
+                   fix->id, counts[0], counts[1]));
   }
 }
 
@@ -196,11 +190,10 @@ void Audit::check_charges() {
   if (!any_later_fix() || warned_late) return;
   if (on_any_rank(lmp,
                   !std::equal(charges.begin(), charges.end(), atom->q, atom->q + atom->nlocal)))
-    warn_once(
-        FLERR, lmp, warned_late,
-        fmt::format("Charges are changed by {} after those of the electrodes have been found, "
-                    "so these lag by a step. Define it before fix {}",
-                    later_fixes, subject.fix->id));
+    warn_once(FLERR, lmp, warned_late,
+              compose("Charges are changed by {} after those of the electrodes have been found, "
+                      "so these lag by a step. Define it before fix {}",
+                      later_fixes, subject.fix->id));
 }
 
 } // namespace lammps_electrode

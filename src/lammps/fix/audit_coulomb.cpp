@@ -27,7 +27,7 @@ std::string list_of(const TypePairs &pairs) {
   constexpr size_t MOST_NAMED = 8;
   std::string text;
   for (size_t n = 0; n < std::min(pairs.size(), MOST_NAMED); n++)
-    text += fmt::format("{}{} with {}", n ? ", " : "", pairs[n].first, pairs[n].second);
+    text += compose("{}{} with {}", n ? ", " : "", pairs[n].first, pairs[n].second);
   return text + (pairs.size() > MOST_NAMED ? " and more" : "");
 }
 

@@ -1,7 +1,6 @@
 #include "lammps/fix/capacitor.h"
 
 #include "atom.h"
-#include "error.h"
 #include "force.h"
 
 #include <cmath>
@@ -136,9 +135,9 @@ void Capacitor::apply(const std::vector<double> &volts) {
     charges = parts.atoms.totals(work.data());
   }
   if (!std::isfinite(sum(charges)))
-    lmp->error->all(FLERR,
-                    "The electrode charges are not finite: the simulation is unstable. Check "
-                    "the timestep and look for overlapping atoms");
+    stop(FLERR, lmp,
+         "The electrode charges are not finite: the simulation is unstable. Check "
+         "the timestep and look for overlapping atoms");
   parts.atoms.scatter(work.data(), lmp->atom->q);
   if (field) field->set_potentials(volts);
 }

@@ -104,10 +104,9 @@ private:
     if (!outcome.converged)
       warn_once(
           FLERR, lmp, warned_unconverged,
-          fmt::format(
-              "Conjugate gradients did not converge in {} iterations, so the electrode charges "
-              "are off. Use a looser tolerance, a larger eta, or algo mat_inv",
-              outcome.iterations));
+          compose("Conjugate gradients did not converge in {} iterations, so the electrode charges "
+                  "are off. Use a looser tolerance, a larger eta, or algo mat_inv",
+                  outcome.iterations));
   }
 
   // A stale preconditioner costs iterations, never accuracy.
@@ -179,7 +178,7 @@ private:
     if (parts.options.writes_matrix()) return "";
     const double size = parts.atoms.total_count();
     if (size > LARGEST_PAYING_INVERSE)
-      return fmt::format("For {} electrode atoms they are faster than a stored matrix", size);
+      return compose("For {} electrode atoms they are faster than a stored matrix", size);
     return inverse->fits(static_cast<int>(size)) ? "" : "A stored matrix does not fit in memory";
   }
 

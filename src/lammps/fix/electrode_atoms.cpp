@@ -2,7 +2,6 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "group.h"
 
@@ -30,10 +29,10 @@ std::vector<double> ElectrodeAtoms::find_groups() {
   for (const std::string &name : options.groups) {
     const int index = group->find(name);
     if (index < 0)
-      error->all(FLERR, "{}: group {} does not exist. Define it first", options.name, name);
+      stop(FLERR, lmp, "{}: group {} does not exist. Define it first", options.name, name);
     if (group->dynamic[index])
-      error->all(FLERR, "{}: group {} is dynamic, but an electrode needs a static group",
-                 options.name, name);
+      stop(FLERR, lmp, "{}: group {} is dynamic, but an electrode needs a static group",
+           options.name, name);
     group_bits.push_back(group->bitmask[index]);
     sizes.push_back(static_cast<double>(group->count(index)));
   }
@@ -43,8 +42,8 @@ std::vector<double> ElectrodeAtoms::find_groups() {
     for (size_t other = first + 1; other < group_bits.size(); other++)
       if (atom->mask[i] & group_bits[other])
         problem =
-            fmt::format("{}: groups {} and {} overlap. Each atom may belong to one electrode only",
-                        options.name, options.groups[first], options.groups[other]);
+            compose("{}: groups {} and {} overlap. Each atom may belong to one electrode only",
+                    options.name, options.groups[first], options.groups[other]);
   }
   refuse_if_any(lmp, problem);
   return sizes;
@@ -61,16 +60,16 @@ int ElectrodeAtoms::find_property(const std::string &name, const char *keyword) 
   int is_double = 0, columns = 0;
   const int index = atom->find_custom(name.c_str(), is_double, columns);
   if (index < 0 || !is_double || columns)
-    error->all(FLERR,
-               "{}: the per-atom property d_{} for {} does not exist. Define it with fix "
-               "property/atom d_{}",
-               options.name, name, keyword, name);
+    stop(FLERR, lmp,
+         "{}: the per-atom property d_{} for {} does not exist. Define it with fix "
+         "property/atom d_{}",
+         options.name, name, keyword, name);
   return index;
 }
 
 void ElectrodeAtoms::init() {
   if (!atom->tag_enable)
-    error->all(FLERR, "{} needs atom IDs. Use atom_modify id yes", options.name);
+    stop(FLERR, lmp, "{} needs atom IDs. Use atom_modify id yes", options.name);
   eta_property = find_property(options.eta_property, "eta");
   hardness_property = find_property(options.hardness_property, "hardness");
   electronegativity_property =
@@ -142,23 +141,22 @@ bool ElectrodeAtoms::read_parameters(std::string &problem) {
     electronegativity[slot] = energy(electronegativity_property);
 
     if (!(eta > 0) || !std::isfinite(eta))
-      problem = fmt::format(
+      problem = compose(
           "eta must be above zero, but d_{} of atom {} is {}. Set it on every electrode atom",
           options.eta_property, ids[slot], eta);
     else if (width2[slot] == 0)
-      problem = fmt::format(
+      problem = compose(
           "electrode atom type {} has no eta. Give it one in pair_coeff {} {}, in place of NULL",
           type, type, type);
     else if (screening[type] < 0)
-      problem = fmt::format("electrode atom type {} has no Thomas-Fermi parameters, but others "
-                            "have. Add fix_modify tf {} length volume",
-                            type, type);
+      problem = compose("electrode atom type {} has no Thomas-Fermi parameters, but others "
+                        "have. Add fix_modify tf {} length volume",
+                        type, type);
     else if (!std::isfinite(hardness[slot] + electronegativity[slot]))
-      problem =
-          fmt::format("the hardness and electronegativity of atom {} must be finite", ids[slot]);
+      problem = compose("the hardness and electronegativity of atom {} must be finite", ids[slot]);
     else if (model.sites.is_oxygen(type))
       problem =
-          fmt::format("atom {} is a TIP4P oxygen. Take it out of the electrode's group", ids[slot]);
+          compose("atom {} is a TIP4P oxygen. Take it out of the electrode's group", ids[slot]);
   }
   return changed;
 }

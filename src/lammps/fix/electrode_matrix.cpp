@@ -5,8 +5,6 @@
 
 #include "core/matrix/inverse.h"
 
-#include "comm.h"
-#include "error.h"
 #include "force.h"
 
 #include <algorithm>
@@ -40,7 +38,7 @@ std::string ElectrodeMatrix::reason_to_rebuild(const Changes &changes) {
   double move = elec_cell_largest_move(&box, atoms.points(), roster.pick(x, 3).data());
   MPI_Allreduce(MPI_IN_PLACE, &move, 1, MPI_DOUBLE, MPI_MAX, world);
   if (move <= (changes.setup ? 0 : options.drift) + ROUNDING_DISTANCE * force->angstrom) return "";
-  return fmt::format(
+  return compose(
       "An electrode atom moved by {:.3g} (more than the drift of {:.3g} that is allowed)", move,
       options.drift);
 }
@@ -51,14 +49,13 @@ bool ElectrodeMatrix::follow(const Changes &changes, const std::string &reason) 
     if (reason.empty()) return false;
     complete = false;
     if (!changes.setup && !changes.between_runs)
-      error->all(
-          FLERR,
-          "{} under a stored electrode matrix. Keep the electrodes and the box fixed, or use "
-          "algo cg, or leave out algo and the matrix file{}",
-          reason,
-          changes.positions && !changes.interaction
-              ? ". To accept small motions of the atoms, use fix_modify drift"
-              : "");
+      stop(FLERR, lmp,
+           "{} under a stored electrode matrix. Keep the electrodes and the box fixed, or use "
+           "algo cg, or leave out algo and the matrix file{}",
+           reason,
+           changes.positions && !changes.interaction
+               ? ". To accept small motions of the atoms, use fix_modify drift"
+               : "");
   }
   rebuild();
   return true;
@@ -97,16 +94,15 @@ bool ElectrodeMatrix::fits(int size) const {
 void ElectrodeMatrix::allocate() {
   const double size = roster.size();
   if (!fits(roster.size()))
-    error->all(FLERR,
-               "The matrix of {} electrode atoms needs {:.3g} GB and does not fit in memory. Use "
-               "algo cg, which stores none, or more nodes",
-               roster.size(), size * size / 2 * sizeof(double) / 1e9);
+    stop(FLERR, lmp,
+         "The matrix of {} electrode atoms needs {:.3g} GB and does not fit in memory. Use "
+         "algo cg, which stores none, or more nodes",
+         roster.size(), size * size / 2 * sizeof(double) / 1e9);
   matrix.reset(allocated(lmp, elec_matrix_create(&model.context, roster.size())));
 }
 
 void ElectrodeMatrix::build() {
-  if (comm->me == 0)
-    utils::logmesg(lmp, "Building the electrode matrix for {} atoms\n", roster.size());
+  say(lmp, "Building the electrode matrix for {} atoms\n", roster.size());
   const Stopwatch::Lap lap(watch, Stopwatch::MATRIX_NEAR);
   const elec_cell box = box_cell(lmp);
   elec_near_matrix(&model.screening, &box, {x.data(), nullptr, width2.data()}, matrix.get());
@@ -125,7 +121,7 @@ void ElectrodeMatrix::invert() {
   ProgressLog progress(lmp, "inversion");
   bool definite = true;
   check(lmp, elec_matrix_invert(matrix.get(), options.neutral(), &definite, progress.listener()));
-  if (!definite && comm->me == 0) error->warning(FLERR, NOT_DEFINITE);
+  if (!definite) warn(FLERR, lmp, NOT_DEFINITE);
 }
 
 void ElectrodeMatrix::read(const std::string &path, bool inverse) {
@@ -133,15 +129,15 @@ void ElectrodeMatrix::read(const std::string &path, bool inverse) {
   elec_file file = roster.file(path);
   const elec_status status = elec_matrix_read(matrix.get(), &file);
   if (status == ELEC_BAD_FILE)
-    error->all(FLERR, "Cannot read matrix file {}: {}. Write it anew, or leave out {}", path,
-               static_cast<const char *>(file.problem), inverse ? "read_inv" : "read_mat");
+    stop(FLERR, lmp, "Cannot read matrix file {}: {}. Write it anew, or leave out {}", path,
+         static_cast<const char *>(file.problem), inverse ? "read_inv" : "read_mat");
   check(lmp, status);
 
   bool neutral = false;
   if (inverse) check(lmp, elec_inverse_is_neutral(matrix.get(), &neutral));
   if (neutral && !options.neutral())
-    error->all(FLERR, "Matrix file {} was written with symm on. Use symm on, or write it anew",
-               path);
+    stop(FLERR, lmp, "Matrix file {} was written with symm on. Use symm on, or write it anew",
+         path);
   if (inverse && !neutral && options.neutral()) check(lmp, elec_inverse_make_neutral(matrix.get()));
   verify(path, inverse);
 }
@@ -168,8 +164,8 @@ void ElectrodeMatrix::verify(const std::string &path, bool inverse) {
                                                 inverse ? probe.data() : from_file.data()));
   }
   if (mismatch > std::clamp(100 * model.relative_accuracy, 1e-4, 1e-2))
-    error->all(
-        FLERR,
+    stop(
+        FLERR, lmp,
         "Matrix file {0} does not fit this system: it is {1:.3f}% off. It was made for another "
         "geometry, boundary or eta, with a looser accuracy, or not by write_{2}. Write it anew, or "
         "leave out read_{2}",

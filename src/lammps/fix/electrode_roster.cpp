@@ -1,7 +1,5 @@
 #include "lammps/fix/electrode_roster.h"
 
-#include "error.h"
-
 #include <algorithm>
 #include <numeric>
 
@@ -57,10 +55,10 @@ std::vector<double> ElectrodeRoster::pick(const std::vector<double> &whole, int 
 
 void check_written(LAMMPS *lmp, elec_status status, const elec_file &file) {
   if (status == ELEC_BAD_FILE)
-    lmp->error->all(FLERR,
-                    "Cannot write {}: {}. Check the folder and its free space; an older file of "
-                    "that name is unchanged",
-                    file.path, static_cast<const char *>(file.problem));
+    stop(FLERR, lmp,
+         "Cannot write {}: {}. Check the folder and its free space; an older file of "
+         "that name is unchanged",
+         file.path, static_cast<const char *>(file.problem));
   check(lmp, status);
 }
 

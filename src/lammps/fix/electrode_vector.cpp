@@ -99,10 +99,10 @@ void ElectrodeVector::refuse_overlaps() {
   each_gaussian_pair([&](const elec_gaussian_pair &pair) {
     if (problem.empty() && pair.i != pair.j && pair.distance < 1e-5 * pair.width &&
         atoms.electrode_of_atom(pair.i) >= 0)
-      problem = fmt::format(
-          "Electrode atom {} and atom {} are at the same place. Remove one of them, for "
-          "example with delete_atoms overlap",
-          atom->tag[pair.i], atom->tag[pair.j]);
+      problem =
+          compose("Electrode atom {} and atom {} are at the same place. Remove one of them, for "
+                  "example with delete_atoms overlap",
+                  atom->tag[pair.i], atom->tag[pair.j]);
   });
   refuse_if_any(lmp, problem);
 }

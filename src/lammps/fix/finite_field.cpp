@@ -3,9 +3,7 @@
 #include "lammps/fix/fix_field.h"
 
 #include "atom.h"
-#include "comm.h"
 #include "domain.h"
-#include "error.h"
 #include "force.h"
 #include "input.h"
 #include "modify.h"
@@ -36,16 +34,17 @@ void FiniteField::publish() {
 
 void FiniteField::init() const {
   if (!domain->zperiodic)
-    error->all(FLERR, "ffield on needs a box that is periodic in z. Use boundary p p p and no "
-                      "kspace_modify slab, or ffield off");
+    stop(FLERR, lmp,
+         "ffield on needs a box that is periodic in z. Use boundary p p p and no "
+         "kspace_modify slab, or ffield off");
   if (!domain->xperiodic || !domain->yperiodic)
-    error->all(FLERR,
-               "ffield on needs boundary p p p: it does not work with a wire. Use ffield off");
-  if (!modify->get_fix_by_id(fix_id + "_efield") && comm->me == 0)
-    error->warning(FLERR,
-                   "Fix {}_efield was removed, so atoms feel the field of ffield on only if "
-                   "another fix applies it",
-                   fix_id);
+    stop(FLERR, lmp,
+         "ffield on needs boundary p p p: it does not work with a wire. Use ffield off");
+  if (!modify->get_fix_by_id(fix_id + "_efield"))
+    warn(FLERR, lmp,
+         "Fix {}_efield was removed, so atoms feel the field of ffield on only if "
+         "another fix applies it",
+         fix_id);
 }
 
 double FiniteField::nearest_image(double z, double centre) const {
@@ -80,10 +79,10 @@ void FiniteField::orient() {
     if (below) top = other;
   }
 
-  input->variable->set(fmt::format("{0}_ffield_vtop equal f_{0}[{1}]", fix_id, 1 + top));
-  input->variable->set(fmt::format("{0}_ffield_vbot equal f_{0}[{1}]", fix_id, 2 - top));
+  input->variable->set(compose("{0}_ffield_vtop equal f_{0}[{1}]", fix_id, 1 + top));
+  input->variable->set(compose("{0}_ffield_vbot equal f_{0}[{1}]", fix_id, 2 - top));
   input->variable->set(
-      fmt::format("{0}_ffield_zfield equal (v_{0}_ffield_vbot-v_{0}_ffield_vtop)/lz", fix_id));
+      compose("{0}_ffield_zfield equal (v_{0}_ffield_vbot-v_{0}_ffield_vtop)/lz", fix_id));
 }
 
 void FiniteField::follow(bool setup) {

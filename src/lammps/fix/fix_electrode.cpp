@@ -5,7 +5,6 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "group.h"
 #include "modify.h"
@@ -32,11 +31,10 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
       field(options.ffield ? std::make_unique<FiniteField>(lmp, id, model, atoms) : nullptr),
       capacitor(lmp, {options, model, atoms, interactions, watch}, field.get()) {
   if (const FixElectrode *other = find(lmp))
-    error->all(
-        FLERR,
-        "There can be one electrode fix at a time. Add electrodes to fix {} with the keyword "
-        "couple, or unfix it first",
-        other->id);
+    stop(FLERR, lmp,
+         "There can be one electrode fix at a time. Add electrodes to fix {} with the keyword "
+         "couple, or unfix it first",
+         other->id);
   scalar_flag = vector_flag = array_flag = global_freq = extscalar = 1;
   extvector = extarray = 0;
   size_vector = size_array_rows = capacitor.size;
@@ -104,16 +102,16 @@ void FixElectrode::init() {
   if (!std::exchange(announced, true)) announce(lmp, style, model.context);
   if (const std::string other = model.find_gaussian_style();
       options.pair_style.empty() && !other.empty())
-    error->all(FLERR,
-               "{} and pair style {} are two sources of eta. Replace the fix's eta by the keyword "
-               "pair {}, or give NULL for eta in every pair_coeff",
-               options.name, other, other);
+    stop(FLERR, lmp,
+         "{} and pair style {} are two sources of eta. Replace the fix's eta by the keyword "
+         "pair {}, or give NULL for eta in every pair_coeff",
+         options.name, other, other);
 
   const std::vector<double> sizes = atoms.find_groups();
   for (int e = 0; e < capacitor.size; e++)
     if (sizes[e] == 0)
-      error->all(FLERR, "{}: group {} is empty. Every electrode needs atoms", options.name,
-                 options.groups[e]);
+      stop(FLERR, lmp, "{}: group {} is empty. Every electrode needs atoms", options.name,
+           options.groups[e]);
   mark_union_group();
   atoms.init();
   for (Setting &value : options.values) value.look_up(lmp);
@@ -140,7 +138,7 @@ void FixElectrode::pre_force(int vflag) {
 
 void FixElectrode::evaluate(bool setup) {
   const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
-  if (!interactions) error->all(FLERR, "{} is new, so this run needs pre yes", options.name);
+  if (!interactions) stop(FLERR, lmp, "{} is new, so this run needs pre yes", options.name);
   Changes changes;
   // Commands such as write_restart initialise LAMMPS anew, and run ... pre no may follow them.
   changes.setup = std::exchange(initialised_anew, false) || setup;
@@ -176,8 +174,8 @@ void FixElectrode::choose_charges(const Changes &changes) {
   if (variables && (changes.setup || tallies_were_read(lmp)))
     modify->addstep_compute(update->ntimestep + 1);
   if (field && total.value_or(0) != 0)
-    error->all(FLERR, "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on",
-               options.name);
+    stop(FLERR, lmp, "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on",
+         options.name);
 
   capacitor.apply(choose_potentials(inputs, total, changes));
 }

@@ -2,7 +2,6 @@
 
 #include "atom.h"
 #include "domain.h"
-#include "error.h"
 #include "force.h"
 #include "group.h"
 #include "modify.h"
@@ -22,8 +21,9 @@ int FixField::setmask() {
 
 void FixField::init() {
   if (!strength)
-    error->all(FLERR, "fix electrode/field is made by the electrode fixes. Use their keyword "
-                      "ffield on, or fix efield");
+    stop(FLERR, lmp,
+         "fix electrode/field is made by the electrode fixes. Use their keyword "
+         "ffield on, or fix efield");
   sites.init();
   early_groups = 0;
   for (const Fix *fix : modify->get_fix_list()) {

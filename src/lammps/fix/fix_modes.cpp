@@ -1,8 +1,6 @@
 #include "lammps/fix/fix_modes.h"
 
 #include "atom.h"
-#include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "update.h"
 
@@ -15,8 +13,7 @@ namespace {
 
 void refuse_temp(LAMMPS *lmp, const FixOptions &options) {
   if (options.thermostat)
-    lmp->error->all(FLERR, "{} does not take the keyword temp. Use fix electrode/thermo",
-                    options.name);
+    stop(FLERR, lmp, "{} does not take the keyword temp. Use fix electrode/thermo", options.name);
 }
 
 } // namespace
@@ -38,21 +35,20 @@ FixElectrodeConq::FixElectrodeConq(LAMMPS *lmp, int narg, char **arg)
     : FixElectrode(lmp, narg, arg) {
   refuse_temp(lmp, options);
   if (options.qtotal)
-    error->all(FLERR,
-               "{} sets every electrode's charge, so it does not take qtotal. Leave that out",
-               options.name);
-  if (options.symm && comm->me == 0)
-    error->warning(FLERR, "{} with symm on ignores the charge of the last electrode, {}",
-                   options.name, options.groups.back());
+    stop(FLERR, lmp, "{} sets every electrode's charge, so it does not take qtotal. Leave that out",
+         options.name);
+  if (options.symm)
+    warn(FLERR, lmp, "{} with symm on ignores the charge of the last electrode, {}", options.name,
+         options.groups.back());
 }
 
 std::vector<double> FixElectrodeConq::choose_potentials(const std::vector<double> &values,
                                                         std::optional<double>, const Changes &) {
   if (field && !options.symm && std::fabs(values[0] + values[1]) > 1e-10 * std::fabs(values[0]))
-    error->all(FLERR,
-               "{}: ffield on needs neutral electrodes, but the charges are {} and {}. Make them "
-               "opposite, or use symm on",
-               options.name, values[0], values[1]);
+    stop(FLERR, lmp,
+         "{}: ffield on needs neutral electrodes, but the charges are {} and {}. Make them "
+         "opposite, or use symm on",
+         options.name, values[0], values[1]);
   return capacitor.potentials_for(values);
 }
 
@@ -67,10 +63,10 @@ double FixElectrodeConq::largest_charge(double size) const {
 FixElectrodeThermo::FixElectrodeThermo(LAMMPS *lmp, int narg, char **arg)
     : FixElectrode(lmp, narg, arg) {
   if (!options.thermostat)
-    error->all(FLERR, "{}: missing the keyword temp T tau seed", options.name);
+    stop(FLERR, lmp, "{}: missing the keyword temp T tau seed", options.name);
   if (capacitor.size != 2)
-    error->all(FLERR, "{} needs exactly two electrodes, not {}. Use couple once", options.name,
-               capacitor.size);
+    stop(FLERR, lmp, "{} needs exactly two electrodes, not {}. Use couple once", options.name,
+         capacitor.size);
 }
 
 std::vector<double> FixElectrodeThermo::choose_potentials(const std::vector<double> &values,

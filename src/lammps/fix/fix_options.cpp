@@ -3,8 +3,6 @@
 #include "core/solve/cg.h"
 
 #include "atom.h"
-#include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "input.h"
 #include "variable.h"
@@ -27,11 +25,10 @@ void Setting::look_up(LAMMPS *lmp) {
   if (!is_variable()) return;
   index = lmp->input->variable->find(variable.c_str());
   if (index < 0)
-    lmp->error->all(FLERR,
-                    "Variable {} of the electrode fix does not exist. Define it before the run",
-                    variable);
+    stop(FLERR, lmp, "Variable {} of the electrode fix does not exist. Define it before the run",
+         variable);
   if (!lmp->input->variable->equalstyle(index))
-    lmp->error->all(FLERR, "Variable {} of the electrode fix must be of style equal", variable);
+    stop(FLERR, lmp, "Variable {} of the electrode fix must be of style equal", variable);
 }
 
 double Setting::evaluate(LAMMPS *lmp) const {
@@ -40,8 +37,7 @@ double Setting::evaluate(LAMMPS *lmp) const {
   // Ranks that disagreed would solve different problems.
   MPI_Bcast(&value, 1, MPI_DOUBLE, 0, lmp->world);
   if (!std::isfinite(value))
-    lmp->error->all(FLERR, "Variable {} of the electrode fix is not finite. Check its formula",
-                    variable);
+    stop(FLERR, lmp, "Variable {} of the electrode fix is not finite. Check its formula", variable);
   return value;
 }
 
@@ -58,7 +54,7 @@ public:
   const std::string &peek() const { return words[at]; }
 
   [[noreturn]] void refuse(const std::string &message) const {
-    lmp->error->all(FLERR, "{}: {}", command, message);
+    stop(FLERR, lmp, "{}: {}", command, message);
   }
 
   const std::string &word(const std::string &what) {
@@ -73,8 +69,8 @@ public:
   int whole(const std::string &what, int least, int most) {
     const double value = number(what);
     if (value != std::floor(value) || value < least || value > most)
-      refuse(fmt::format("{} must be a whole number from {} to {}, not {}", what, least, most,
-                         words[at - 1]));
+      refuse(compose("{} must be a whole number from {} to {}, not {}", what, least, most,
+                     words[at - 1]));
     return static_cast<int>(value);
   }
 
@@ -200,7 +196,7 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
     if (known == keywords.end()) {
       std::string names;
       for (const auto &entry : keywords) names += " " + entry.first;
-      words.refuse(fmt::format("unknown keyword '{}'. The keywords are:{}", keyword, names));
+      words.refuse(compose("unknown keyword '{}'. The keywords are:{}", keyword, names));
     }
     known->second();
   }
@@ -211,15 +207,15 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
   if (!keyword_widths && positional_eta == 0)
     words.refuse("missing eta. Give it after the first value, or use the keyword eta or pair");
   if (!keyword_widths) eta = positional_eta;
-  if (keyword_widths && positional_eta > 0 && lmp->comm->me == 0)
-    lmp->error->warning(FLERR, "{}: the keyword {} overrides the positional eta {}", name,
-                        eta_keyword ? "eta" : "pair", positional_eta);
+  if (keyword_widths && positional_eta > 0)
+    warn(FLERR, lmp, "{}: the keyword {} overrides the positional eta {}", name,
+         eta_keyword ? "eta" : "pair", positional_eta);
 
   if (qtotal && symm)
     words.refuse("qtotal and symm on both fix the total charge. Keep one of them");
   if (ffield && groups.size() != 2)
-    words.refuse(fmt::format("ffield on needs exactly two electrodes, not {}. Use couple once",
-                             groups.size()));
+    words.refuse(
+        compose("ffield on needs exactly two electrodes, not {}. Use couple once", groups.size()));
   check_files(words, *this);
   if (algorithm == Algorithm::AUTOMATIC && !(read_mat.empty() && read_inv.empty()))
     algorithm = Algorithm::MAT_INV;

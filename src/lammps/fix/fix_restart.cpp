@@ -2,7 +2,6 @@
 #include "lammps/fix/fix_electrode.h"
 
 #include "comm.h"
-#include "error.h"
 
 #include <cstring>
 
@@ -30,11 +29,10 @@ void FixElectrode::restart(char *buffer) {
   double state[RESTART_SIZE];
   std::memcpy(state, buffer, sizeof state[VERSION]);
   if (state[VERSION] != FIX_RESTART_VERSION)
-    error->all(
-        FLERR,
-        "The restart data of fix {} has version {}, but this lammps-electrode reads version {}. "
-        "Upgrade it, or give the fix another ID to start afresh",
-        id, state[VERSION], FIX_RESTART_VERSION);
+    stop(FLERR, lmp,
+         "The restart data of fix {} has version {}, but this lammps-electrode reads version {}. "
+         "Upgrade it, or give the fix another ID to start afresh",
+         id, state[VERSION], FIX_RESTART_VERSION);
   std::memcpy(state, buffer, sizeof state);
   sized_for = {state[LOAD_PAIRS], state[LOAD_SELF]};
   // Another seed asks for another trajectory from the same file.

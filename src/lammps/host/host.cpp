@@ -3,7 +3,6 @@
 #include "comm.h"
 #include "compute.h"
 #include "domain.h"
-#include "error.h"
 #include "modify.h"
 #include "update.h"
 
@@ -20,7 +19,7 @@ elec_simd widest_allowed(LAMMPS *lmp) {
   const std::string name = setting ? setting : "";
   const bool known = name.empty() || name == "avx512" || name == "avx2" || name == "baseline";
   if (on_any_rank(lmp, !known))
-    lmp->error->all(FLERR, "LAMMPS_ELECTRODE_SIMD must be avx512, avx2 or baseline, not {}", name);
+    stop(FLERR, lmp, "LAMMPS_ELECTRODE_SIMD must be avx512, avx2 or baseline, not {}", name);
   if (name == "baseline") return ELEC_SIMD_BASELINE;
   return name == "avx2" ? ELEC_SIMD_AVX2 : ELEC_SIMD_AVX512;
 }
@@ -34,12 +33,11 @@ elec_context make_context(LAMMPS *lmp) {
 
 void announce(LAMMPS *lmp, const std::string &style, const elec_context &context) {
   announce(lmp, style,
-           fmt::format("{} vectors, {} thread(s)", elec_simd_name(context.simd), context.threads));
+           compose("{} vectors, {} thread(s)", elec_simd_name(context.simd), context.threads));
 }
 
 void announce(LAMMPS *lmp, const std::string &subject, const std::string &news) {
-  if (lmp->comm->me == 0)
-    utils::logmesg(lmp, "lammps-electrode {}: {}, {}\n", ELECTRODE_VERSION, subject, news);
+  say(lmp, "lammps-electrode {}: {}, {}\n", ELECTRODE_VERSION, subject, news);
 }
 
 void check(LAMMPS *lmp, elec_status status) {
@@ -47,40 +45,41 @@ void check(LAMMPS *lmp, elec_status status) {
   case ELEC_OK:
     return;
   case ELEC_NO_MEMORY:
-    lmp->error->one(FLERR, "lammps-electrode ran out of memory. Use more nodes, a looser "
-                           "accuracy, or algo cg");
+    stop_alone(FLERR, lmp,
+               "lammps-electrode ran out of memory. Use more nodes, a looser "
+               "accuracy, or algo cg");
   case ELEC_BAD_POSITION:
-    lmp->error->all(FLERR, "An atom's position is not a number or far outside the box: the "
-                           "simulation is unstable. Check the timestep and look for overlaps");
+    stop(FLERR, lmp,
+         "An atom's position is not a number or far outside the box: the "
+         "simulation is unstable. Check the timestep and look for overlaps");
   case ELEC_TOO_FINE:
-    lmp->error->all(
-        FLERR,
-        "A rank's part of the mesh has too many points. Use more ranks, or a looser accuracy");
+    stop(FLERR, lmp,
+         "A rank's part of the mesh has too many points. Use more ranks, or a looser accuracy");
   case ELEC_SINGULAR:
-    lmp->error->all(FLERR, "The electrode matrix is singular. Look for electrode atoms that "
-                           "overlap, or use a larger eta");
+    stop(FLERR, lmp,
+         "The electrode matrix is singular. Look for electrode atoms that "
+         "overlap, or use a larger eta");
   case ELEC_BAD_FILE:
     break;
   }
-  lmp->error->all(FLERR, "lammps-electrode could not read or write a file");
+  stop(FLERR, lmp, "lammps-electrode could not read or write a file");
 }
 
 double finite_number(LAMMPS *lmp, const std::string &word, const std::string &what) {
   const double value = utils::is_double(word) ? std::strtod(word.c_str(), nullptr) : NAN;
-  if (!std::isfinite(value))
-    lmp->error->all(FLERR, "{} must be a finite number, not '{}'", what, word);
+  if (!std::isfinite(value)) stop(FLERR, lmp, "{} must be a finite number, not '{}'", what, word);
   return value;
 }
 
 double above_zero(LAMMPS *lmp, const std::string &word, const std::string &what) {
   const double value = finite_number(lmp, word, what);
-  if (value <= 0) lmp->error->all(FLERR, "{} must be above zero, not {}", what, word);
+  if (value <= 0) stop(FLERR, lmp, "{} must be above zero, not {}", what, word);
   return value;
 }
 
 double not_negative(LAMMPS *lmp, const std::string &word, const std::string &what) {
   const double value = finite_number(lmp, word, what);
-  if (value < 0) lmp->error->all(FLERR, "{} must not be negative, but is {}", what, word);
+  if (value < 0) stop(FLERR, lmp, "{} must not be negative, but is {}", what, word);
   return value;
 }
 
@@ -125,12 +124,7 @@ std::string first_of_any_rank(LAMMPS *lmp, const std::string &message) {
 
 void refuse_if_any(LAMMPS *lmp, const std::string &problem) {
   if (const std::string first = first_of_any_rank(lmp, problem); !first.empty())
-    lmp->error->all(FLERR, first);
-}
-
-void warn_once(const char *file, int line, LAMMPS *lmp, bool &already, const std::string &message) {
-  if (!already && lmp->comm->me == 0) lmp->error->warning(file, line, message);
-  already = true;
+    stop(FLERR, lmp, first);
 }
 
 } // namespace lammps_electrode

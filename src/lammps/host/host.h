@@ -3,6 +3,7 @@
 #define ELECTRODE_HOST_H
 
 #include "core/base/cell.h"
+#include "lammps/host/messages.h"
 
 #include "lammps.h"
 #include "pointers.h"
@@ -46,9 +47,6 @@ elec_cell box_cell(LAMMPS *lmp);
 
 // Stops on all ranks with the `problem` of the lowest rank that has one. Collective.
 void refuse_if_any(LAMMPS *lmp, const std::string &problem);
-
-// Logs a warning from rank 0, unless `already` says that it was given. The place is FLERR.
-void warn_once(const char *file, int line, LAMMPS *lmp, bool &already, const std::string &message);
 
 // The same message on all ranks: that of the lowest rank that has one. Collective.
 std::string first_of_any_rank(LAMMPS *lmp, const std::string &message);

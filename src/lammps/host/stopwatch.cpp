@@ -1,6 +1,5 @@
 #include "lammps/host/stopwatch.h"
 
-#include "comm.h"
 #include "timer.h"
 
 namespace lammps_electrode {
@@ -36,25 +35,23 @@ void Stopwatch::report(bigint steps) const {
                                             "kspace forces"};
   auto slowest = seconds;
   MPI_Allreduce(MPI_IN_PLACE, slowest.data(), STAGES, MPI_DOUBLE, MPI_MAX, lmp->world);
-  if (lmp->comm->me != 0) return;
   std::string table =
       steps > 0 ? "Electrode time per step (ms):\n" : "Electrode set-up time (s):\n";
   const double unit = steps > 0 ? 1000.0 / steps : 1;
   for (int stage = 0; stage < STAGES; stage++)
     if (slowest[stage] > 0)
-      table += fmt::format("  {:<24}{:10.4f}\n", names[stage], unit * slowest[stage]);
-  if (steps > 0)
-    table += fmt::format("  CG iterations per step: {:.2f}\n", 1.0 * iterations / steps);
-  utils::logmesg(lmp, table);
+      table += compose("  {:24}{:10.4f}\n", names[stage], unit * slowest[stage]);
+  if (steps > 0) table += compose("  CG iterations per step: {:.2f}\n", 1.0 * iterations / steps);
+  say(lmp, table);
 }
 
 elec_progress ProgressLog::listener() {
   constexpr double SECONDS_BETWEEN_REPORTS = 3;
   const auto report = [](void *listener, double fraction) {
     auto &log = *static_cast<ProgressLog *>(listener);
-    if (log.lmp->comm->me != 0 || MPI_Wtime() - log.last < SECONDS_BETWEEN_REPORTS) return;
+    if (MPI_Wtime() - log.last < SECONDS_BETWEEN_REPORTS) return;
     log.last = MPI_Wtime();
-    utils::logmesg(log.lmp, "  {}: {:.0f}% done\n", log.task, 100 * fraction);
+    say(log.lmp, "  {}: {:.0f}% done\n", log.task, 100 * fraction);
     utils::flush_buffers(log.lmp);
   };
   return {report, this};

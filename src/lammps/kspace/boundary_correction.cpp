@@ -3,7 +3,6 @@
 #include "core/near/erf_series.h"
 
 #include "domain.h"
-#include "error.h"
 
 #include <algorithm>
 #include <cmath>
@@ -38,27 +37,26 @@ std::unique_ptr<BoundaryCorrection>
 BoundaryCorrection::make(LAMMPS *lmp, const LAMMPS_NS::KSpace &kspace, double relative_accuracy) {
   const std::string letters = boundary_letters(*lmp->domain);
   if (kspace.slabflag && kspace.wireflag)
-    lmp->error->all(FLERR, "kspace_modify slab and wire exclude each other. Keep one of them");
+    stop(FLERR, lmp, "kspace_modify slab and wire exclude each other. Keep one of them");
 
   if (kspace.slabflag) {
     if (letters != "p p f")
-      lmp->error->all(FLERR, "kspace_modify slab needs boundary p p f, not {}", letters);
+      stop(FLERR, lmp, "kspace_modify slab needs boundary p p f, not {}", letters);
     if (kspace.slabflag == EXACT_2D) return std::make_unique<Slab2d>(relative_accuracy);
     return std::make_unique<SlabDipole>(kspace.slab_volfactor, kspace.slabflag == WITH_TERM);
   }
   if (kspace.wireflag) {
     if (letters != "f f p")
-      lmp->error->all(FLERR, "kspace_modify wire needs boundary f f p, not {}", letters);
+      stop(FLERR, lmp, "kspace_modify wire needs boundary f f p, not {}", letters);
     if (lmp->domain->triclinic && (lmp->domain->xz != 0 || lmp->domain->yz != 0))
-      lmp->error->all(FLERR,
-                      "kspace_modify wire needs the wire along z. Set the xz and yz tilts to 0");
+      stop(FLERR, lmp, "kspace_modify wire needs the wire along z. Set the xz and yz tilts to 0");
     return std::make_unique<WireDipole>(kspace.wire_volfactor, kspace.wireflag == WITH_TERM);
   }
   if (letters != "p p p")
-    lmp->error->all(FLERR,
-                    "The nonperiodic boundary {} needs a correction. Use boundary p p f with "
-                    "kspace_modify slab, or f f p with kspace_modify wire",
-                    letters);
+    stop(FLERR, lmp,
+         "The nonperiodic boundary {} needs a correction. Use boundary p p f with "
+         "kspace_modify slab, or f f p with kspace_modify wire",
+         letters);
   return std::make_unique<BoundaryCorrection>();
 }
 
@@ -72,7 +70,7 @@ std::string SlabDipole::doubt(const elec_cell &box) const {
   const double wavelength = std::max(elec_cell_height(&cell, 0), elec_cell_height(&cell, 1));
   const double coupling = std::exp(-2 * M_PI * (factor - 1) * box.edge[2][2] / wavelength);
   if (!corrected || coupling < 1e-3) return "";
-  return fmt::format(
+  return compose(
       "The box is too wide for kspace_modify slab {}: its images along z feel each other with "
       "a weight of up to {:.1g}. Use kspace_modify slab ew2d, which is exact",
       factor, coupling);

@@ -5,7 +5,6 @@
 #include "bond.h"
 #include "comm.h"
 #include "domain.h"
-#include "error.h"
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
@@ -37,20 +36,19 @@ void ChargeSites::init() {
     int dimension = 0;
     void *value = force->pair->extract(name, dimension);
     if (!value)
-      error->all(FLERR,
-                 "The TIP4P pair style does not give its {}. Use lj/cut/tip4p/long or tip4p/long",
-                 name);
+      stop(FLERR, lmp,
+           "The TIP4P pair style does not give its {}. Use lj/cut/tip4p/long or tip4p/long", name);
     return value;
   };
   const auto type = [&](const char *name) { return *static_cast<int *>(setting(name)); };
   const int bond = type("typeB"), angle = type("typeA");
   if (!force->bond || !force->angle || bond < 1 || bond > atom->nbondtypes || angle < 1 ||
       angle > atom->nangletypes || !force->bond->setflag[bond] || !force->angle->setflag[angle])
-    error->all(FLERR,
-               "TIP4P water takes its shape from bond type {} and angle type {}. Set a "
-               "bond_style and an angle_style, with coefficients for these",
-               bond, angle);
-  if (!force->newton_pair) error->all(FLERR, "TIP4P water needs newton on");
+    stop(FLERR, lmp,
+         "TIP4P water takes its shape from bond type {} and angle type {}. Set a "
+         "bond_style and an angle_style, with coefficients for these",
+         bond, angle);
+  if (!force->newton_pair) stop(FLERR, lmp, "TIP4P water needs newton on");
   oxygen_type = type("typeO");
   hydrogen_type = type("typeH");
   bond_length = force->bond->equilibrium_distance(bond);
@@ -78,9 +76,9 @@ void ChargeSites::find_hydrogens() {
       hydrogens[i] = found;
       oxygens.push_back(i);
     } else if (i < atom->nlocal) {
-      problem = fmt::format("TIP4P oxygen {} lacks its hydrogens. They must have the next two atom "
-                            "IDs and the hydrogen type, and be next to it",
-                            atom->tag[i]);
+      problem = compose("TIP4P oxygen {} lacks its hydrogens. They must have the next two atom "
+                        "IDs and the hydrogen type, and be next to it",
+                        atom->tag[i]);
     }
   }
   refuse_if_any(lmp, problem);

@@ -4,7 +4,6 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "modify.h"
 #include "pair.h"
@@ -37,25 +36,25 @@ std::string CoulombModel::find_gaussian_style() const {
 void CoulombModel::init(const std::string &user, const std::string &gaussian_style) {
   context = make_context(lmp);
   if (lmp->kokkos || modify->get_fix_by_id("package_gpu") || modify->get_fix_by_id("package_intel"))
-    error->all(FLERR,
-               "{} does not run with the KOKKOS, GPU or INTEL packages. Leave out the kk, gpu or "
-               "intel suffix and its package command; opt and omp work",
-               user);
+    stop(FLERR, lmp,
+         "{} does not run with the KOKKOS, GPU or INTEL packages. Leave out the kk, gpu or "
+         "intel suffix and its package command; opt and omp work",
+         user);
   if (!atom->q_flag)
-    error->all(FLERR, "{} needs charges. Use an atom_style such as charge or full", user);
+    stop(FLERR, lmp, "{} needs charges. Use an atom_style such as charge or full", user);
 
   LAMMPS_NS::Pair *pair = nullptr;
   if (!gaussian_style.empty()) {
     pair = force->pair ? force->pair_match(gaussian_style, 1) : nullptr;
     if (!pair)
-      error->all(FLERR,
-                 "{} has the keyword pair {}, but pair_style does not use that style exactly once",
-                 user, gaussian_style);
+      stop(FLERR, lmp,
+           "{} has the keyword pair {}, but pair_style does not use that style exactly once", user,
+           gaussian_style);
     if (std::count(std::begin(GAUSSIAN_STYLES), std::end(GAUSSIAN_STYLES), gaussian_style) == 0)
-      error->all(FLERR,
-                 "{}: pair style {} has no Gaussian charges. Use {} or {}, or give eta in place of "
-                 "the pair keyword",
-                 user, gaussian_style, GAUSSIAN_STYLES[0], GAUSSIAN_STYLES[1]);
+      stop(FLERR, lmp,
+           "{}: pair style {} has no Gaussian charges. Use {} or {}, or give eta in place of "
+           "the pair keyword",
+           user, gaussian_style, GAUSSIAN_STYLES[0], GAUSSIAN_STYLES[1]);
   }
   gaussian_name = gaussian_style;
   eta_of_type = extract(pair, "eta");
@@ -67,11 +66,10 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
   } else {
     kspace = dynamic_cast<ElectrodeKSpace *>(force->kspace);
     if (!kspace)
-      error->all(
-          FLERR,
-          "{} needs kspace_style ewald/electrode or pppm/electrode from this plugin, but the "
-          "kspace style is {}",
-          user, force->kspace ? force->kspace_style : "none");
+      stop(FLERR, lmp,
+           "{} needs kspace_style ewald/electrode or pppm/electrode from this plugin, but the "
+           "kspace style is {}",
+           user, force->kspace ? force->kspace_style : "none");
     relative_accuracy = kspace->relative_accuracy();
     screening = {kspace->g_ewald, kspace->coulomb_cutoff(), false, 0};
   }
@@ -80,10 +78,9 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
   if (comm->mode != LAMMPS_NS::Comm::SINGLE)
     for (int type = 1; type <= atom->ntypes; type++)
       if (force->pair->cutsq[type][type] < screening.cutoff * screening.cutoff)
-        error->all(
-            FLERR,
-            "{} needs ghosts of every type out to the Coulomb cutoff. Use comm_modify mode single",
-            user);
+        stop(FLERR, lmp,
+             "{} needs ghosts of every type out to the Coulomb cutoff. Use comm_modify mode single",
+             user);
   sites.init();
 }
 
@@ -102,14 +99,14 @@ void CoulombModel::follow() {
 
 void CoulombModel::follow(const double *x) {
   if (kspace && kspace != force->kspace)
-    error->all(FLERR, "The kspace style has changed. Put a run 0 first, or give this run pre yes");
+    stop(FLERR, lmp, "The kspace style has changed. Put a run 0 first, or give this run pre yes");
   if (eta_of_type &&
       (!force->pair || eta_of_type != extract(force->pair_match(gaussian_name, 1), "eta")))
-    error->all(FLERR, "The pair style has changed. Put a run 0 first, or give this run pre yes");
+    stop(FLERR, lmp, "The pair style has changed. Put a run 0 first, or give this run pre yes");
   if (pair_style_has_changed())
-    error->all(FLERR,
-               "The Coulomb cutoff or Wolf's alpha has changed within a run, which the electrodes "
-               "cannot follow. Set them with pair_style between runs, not with fix adapt");
+    stop(FLERR, lmp,
+         "The Coulomb cutoff or Wolf's alpha has changed within a run, which the electrodes "
+         "cannot follow. Set them with pair_style between runs, not with fix adapt");
   if (kspace) kspace->follow_box();
   site_x = sites.locate(x);
 }

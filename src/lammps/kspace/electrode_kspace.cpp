@@ -9,7 +9,6 @@
 #include "atom.h"
 #include "comm.h"
 #include "domain.h"
-#include "error.h"
 #include "fix.h"
 #include "force.h"
 #include "modify.h"
@@ -62,17 +61,17 @@ ElectrodeKSpace::ElectrodeKSpace(LAMMPS *lmp, std::string style)
 }
 
 void ElectrodeKSpace::settings(int narg, char **arg) {
-  if (narg != 1) error->all(FLERR, "kspace_style {} takes one argument, the accuracy", style);
+  if (narg != 1) stop(FLERR, lmp, "kspace_style {} takes one argument, the accuracy", style);
   accuracy_relative =
       std::fabs(finite_number(lmp, arg[0], "The accuracy of kspace_style " + style));
   if (accuracy_relative > 1)
-    error->all(FLERR, "The accuracy of kspace_style {} is relative: use a number such as 1e-5",
-               style);
+    stop(FLERR, lmp, "The accuracy of kspace_style {} is relative: use a number such as 1e-5",
+         style);
 }
 
 int ElectrodeKSpace::modify_param(int narg, char **arg) {
   if (std::string(arg[0]) != "takeover") return 0;
-  if (narg < 2) error->all(FLERR, "kspace_modify takeover: missing on or off");
+  if (narg < 2) stop(FLERR, lmp, "kspace_modify takeover: missing on or off");
   takeover = utils::logical(FLERR, arg[1], false, lmp) != 0;
   return 2;
 }
@@ -95,39 +94,37 @@ bool ElectrodeKSpace::takes_over(const LAMMPS_NS::Pair *pair) const {
 
 void ElectrodeKSpace::check_host() {
   if (lmp->kokkos)
-    error->all(FLERR,
-               "kspace_style {} does not run under KOKKOS. Start LAMMPS without -k on and -sf kk",
-               style);
-  if (domain->dimension != 3) error->all(FLERR, "kspace_style {} needs dimension 3", style);
+    stop(FLERR, lmp,
+         "kspace_style {} does not run under KOKKOS. Start LAMMPS without -k on and -sf kk", style);
+  if (domain->dimension != 3) stop(FLERR, lmp, "kspace_style {} needs dimension 3", style);
   if (!atom->q_flag)
-    error->all(FLERR, "kspace_style {} needs charges. Use an atom_style such as charge or full",
-               style);
+    stop(FLERR, lmp, "kspace_style {} needs charges. Use an atom_style such as charge or full",
+         style);
   int dimension = 0;
   void *cut_coul = force->pair ? force->pair->extract("cut_coul", dimension) : nullptr;
   if (!cut_coul || !(ewaldflag ? force->pair->ewaldflag : force->pair->pppmflag))
-    error->all(FLERR,
-               "kspace_style {} needs a pair style with long-range Coulomb terms, such as "
-               "lj/cut/coul/long",
-               style);
+    stop(FLERR, lmp,
+         "kspace_style {} needs a pair style with long-range Coulomb terms, such as "
+         "lj/cut/coul/long",
+         style);
   cutoff = *static_cast<double *>(cut_coul);
-  if (!(cutoff > 0)) error->all(FLERR, "kspace_style {} needs a Coulomb cutoff above zero", style);
+  if (!(cutoff > 0)) stop(FLERR, lmp, "kspace_style {} needs a Coulomb cutoff above zero", style);
   tip4pflag = force->pair->tip4pflag;
   pair_check();
 
   two_charge();
   accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
   if (!(accuracy > 0))
-    error->all(FLERR, "The accuracy of kspace_style {} must be above zero, such as 1e-5", style);
+    stop(FLERR, lmp, "The accuracy of kspace_style {} must be above zero, such as 1e-5", style);
   if (relative_accuracy() < TIGHTEST_ACCURACY) {
-    warn_once(
-        FLERR, lmp, warned_rounding,
-        fmt::format("The accuracy {:.3g} of kspace_style {} is beyond double precision. It is "
-                    "taken as {}",
-                    relative_accuracy(), style, TIGHTEST_ACCURACY));
+    warn_once(FLERR, lmp, warned_rounding,
+              compose("The accuracy {:.3g} of kspace_style {} is beyond double precision. It is "
+                      "taken as {}",
+                      relative_accuracy(), style, TIGHTEST_ACCURACY));
     accuracy = TIGHTEST_ACCURACY * two_charge_force;
   }
   if (gewaldflag && !(g_ewald > 0))
-    error->all(FLERR, "kspace_modify gewald must be above zero, or 0 to have it chosen");
+    stop(FLERR, lmp, "kspace_modify gewald must be above zero, or 0 to have it chosen");
 }
 
 void ElectrodeKSpace::measure_load() {
@@ -142,8 +139,8 @@ void ElectrodeKSpace::measure_load() {
   check(lmp, elec_load_measure(&context, &box, charges, cutoff / 2, &measured));
   sized_squares = elec_moments_sum(&context, charges, false).squared_charges;
   if (!std::isfinite(sized_squares))
-    error->all(FLERR,
-               "An atom's charge is not a finite number. Check the data file and set commands");
+    stop(FLERR, lmp,
+         "An atom's charge is not a finite number. Check the data file and set commands");
   if (sized_squares == 0) {
     // Charges may come later: size for a liquid of unit charges, one per hundred cubic angstroms.
     measured.self = std::pow(force->qelectron, 4);
@@ -203,24 +200,22 @@ void ElectrodeKSpace::init() {
 void ElectrodeKSpace::check_size(elec_status status, const char *limit) const {
   if (status != ELEC_TOO_FINE) return check(lmp, status);
   const bool padded = green.cell.volume > 10 * box.volume;
-  std::string cause =
-      fmt::format("the accuracy {:.3g} with the Coulomb cutoff {:.4g}. Use a looser "
-                  "accuracy, a longer cutoff or a smaller box",
-                  relative_accuracy(), cutoff);
+  std::string cause = compose("the accuracy {:.3g} with the Coulomb cutoff {:.4g}. Use a looser "
+                              "accuracy, a longer cutoff or a smaller box",
+                              relative_accuracy(), cutoff);
   if (pppmflag ? gridflag : kewaldflag)
-    cause = fmt::format("kspace_modify {}. Use smaller numbers, or leave it out",
-                        pppmflag ? "mesh" : "kmax/ewald");
+    cause = compose("kspace_modify {}. Use smaller numbers, or leave it out",
+                    pppmflag ? "mesh" : "kmax/ewald");
   else if (padded)
-    cause = fmt::format("the factor {:.3g} of kspace_modify {}. Use 3{}",
-                        slabflag ? slab_volfactor : wire_volfactor, slabflag ? "slab" : "wire",
-                        slabflag ? ", or slab ew2d" : "");
+    cause = compose("the factor {:.3g} of kspace_modify {}. Use 3{}",
+                    slabflag ? slab_volfactor : wire_volfactor, slabflag ? "slab" : "wire",
+                    slabflag ? ", or slab ew2d" : "");
   else if (gewaldflag)
-    cause = fmt::format("kspace_modify gewald {:.4g}. Use a smaller one, or leave it out", g_ewald);
+    cause = compose("kspace_modify gewald {:.4g}. Use a smaller one, or leave it out", g_ewald);
   else if (order_given() && pppmflag)
-    cause = fmt::format(
-        "kspace_modify order {} at this accuracy. Use a higher one, or leave it out", order);
-  error->all(FLERR, "kspace_style {} is limited to {}. That is too few for {}", style, limit,
-             cause);
+    cause = compose("kspace_modify order {} at this accuracy. Use a higher one, or leave it out",
+                    order);
+  stop(FLERR, lmp, "kspace_style {} is limited to {}. That is too few for {}", style, limit, cause);
 }
 
 void ElectrodeKSpace::set_g(double g) {
@@ -232,27 +227,27 @@ void ElectrodeKSpace::report() const {
   if (comm->me != 0) return;
   const double estimate =
       force->qqrd2e * std::hypot(elec_real_error(load, g_ewald, range), estimated_error());
-  utils::logmesg(lmp,
-                 "  G vector (1/distance) = {:.15g}\n  real-space range = {:.8g}\n{}"
-                 "  estimated absolute RMS force accuracy = {:.8g}\n"
-                 "  estimated relative force accuracy = {:.8g}\n",
-                 g_ewald, range, describe(), estimate, estimate / two_charge_force);
+  say(lmp,
+      "  G vector (1/distance) = {:.15g}\n  real-space range = {:.8g}\n{}"
+      "  estimated absolute RMS force accuracy = {:.8g}\n"
+      "  estimated relative force accuracy = {:.8g}\n",
+      g_ewald, range, describe(), estimate, estimate / two_charge_force);
   if (estimate > 10 * accuracy)
-    error->warning(FLERR,
-                   "With these kspace_modify settings the force error is about {:.1e}, not the "
-                   "{:.1e} that was asked for. Leave gewald, mesh and kmax/ewald unset to meet it",
-                   estimate / two_charge_force, relative_accuracy());
+    warn(FLERR, lmp,
+         "With these kspace_modify settings the force error is about {:.1e}, not the "
+         "{:.1e} that was asked for. Leave gewald, mesh and kmax/ewald unset to meet it",
+         estimate / two_charge_force, relative_accuracy());
 }
 
 void ElectrodeKSpace::warn_unused(const char *file, int line, bool given,
                                   const char *setting) const {
-  if (given && comm->me == 0)
-    error->warning(file, line, "kspace_modify {} has no effect on kspace_style {}", setting, style);
+  if (given)
+    warn(file, line, lmp, "kspace_modify {} has no effect on kspace_style {}", setting, style);
 }
 
 void ElectrodeKSpace::follow_box() {
   if (!boundary)
-    error->all(FLERR, "kspace_style {} is new. Put a run 0 first, or give this run pre yes", style);
+    stop(FLERR, lmp, "kspace_style {} is new. Put a run 0 first, or give this run pre yes", style);
   const elec_cell now = box_cell(lmp);
   if (largest_strain(box, now) == 0 && std::equal(now.origin, now.origin + 3, box.origin)) return;
   box = now;
@@ -355,11 +350,10 @@ elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
 
 void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
   if (std::fabs(moments.charge) > 1e-5 * force->qelectron)
-    warn_once(
-        FLERR, lmp, warned_charged,
-        fmt::format("System is not charge neutral, net charge = {:.8g}. Results then depend on a "
-                    "convention; for electrodes, symm on or qtotal makes the cell neutral",
-                    moments.charge));
+    warn_once(FLERR, lmp, warned_charged,
+              compose("System is not charge neutral, net charge = {:.8g}. Results then depend on a "
+                      "convention; for electrodes, symm on or qtotal makes the cell neutral",
+                      moments.charge));
   if (moments.squared_charges > 4 * sized_squares)
     warn_once(
         FLERR, lmp, warned_outgrown,

@@ -55,8 +55,8 @@ double EwaldElectrode::estimated_error() const {
 }
 
 std::string EwaldElectrode::describe() const {
-  return fmt::format("  kxmax kymax kzmax = {} {} {}\n  wave vectors = {}\n", shape.most[0],
-                     shape.most[1], shape.most[2], elec_ewald_wave_count(ewald.get()));
+  return compose("  kxmax kymax kzmax = {} {} {}\n  wave vectors = {}\n", shape.most[0],
+                 shape.most[1], shape.most[2], elec_ewald_wave_count(ewald.get()));
 }
 
 } // namespace lammps_electrode

@@ -3,7 +3,6 @@
 #include "lammps/host/memory_limit.h"
 
 #include "atom.h"
-#include "error.h"
 
 #include <cstring>
 
@@ -22,7 +21,7 @@ PPPMElectrode::PPPMElectrode(LAMMPS *lmp) : ElectrodeKSpace(lmp, "pppm/electrode
 
 elec_mesh_shape PPPMElectrode::given_shape() const {
   if (order_given() && (order < 2 || order > 7))
-    error->all(FLERR, "kspace_modify order must be from 2 to 7, not {}", order);
+    stop(FLERR, lmp, "kspace_modify order must be from 2 to 7, not {}", order);
   elec_mesh_shape given = {{0, 0, 0}, order_given() ? order : 0, differentiation_flag == 0, 0};
   if (gridflag) given = {{nx_pppm, ny_pppm, nz_pppm}, given.order, given.spectral, 0};
   return given;
@@ -56,10 +55,9 @@ void PPPMElectrode::plan(double allowed, bool may_change_g) {
   check_size(elec_mesh_within_limits(&context, &shape), MESH_LIMIT);
   const double bytes = elec_mesh_bytes(&context, &green, &shape, needs.filled);
   if (bytes > WORTH_ASKING_BYTES && !fits_in_memory(lmp, bytes))
-    check_size(ELEC_TOO_FINE,
-               fmt::format("the mesh points that fit in memory, and {} x {} x {} do not", nx_pppm,
-                           ny_pppm, nz_pppm)
-                   .c_str());
+    check_size(ELEC_TOO_FINE, compose("the mesh points that fit in memory, and {} x {} x {} do not",
+                                      nx_pppm, ny_pppm, nz_pppm)
+                                  .c_str());
   check(lmp, elec_mesh_create(&context, &green, &shape, &made));
   mesh.reset(made);
 }
@@ -95,9 +93,8 @@ double PPPMElectrode::estimated_error() const {
 }
 
 std::string PPPMElectrode::describe() const {
-  return fmt::format("  grid = {} {} {}\n  stencil order = {}\n  differentiation = {}\n",
-                     shape.size[0], shape.size[1], shape.size[2], shape.order,
-                     shape.spectral ? "ik" : "ad");
+  return compose("  grid = {} {} {}\n  stencil order = {}\n  differentiation = {}\n", shape.size[0],
+                 shape.size[1], shape.size[2], shape.order, shape.spectral ? "ik" : "ad");
 }
 
 } // namespace lammps_electrode

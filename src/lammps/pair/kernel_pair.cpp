@@ -4,7 +4,6 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "error.h"
 #include "force.h"
 #include "neighbor.h"
 #include "update.h"
@@ -38,12 +37,11 @@ void KernelPair::start(bool four_site) {
 // The pair core is not collective, so the other ranks know nothing of a failure.
 void KernelPair::check_locally(elec_status status) {
   if (status == ELEC_BAD_POSITION)
-    error->one(FLERR, LAMMPS_NS::Error::NOLASTLINE,
+    stop_alone(FLERR, lmp,
                "An atom's position is not a number: the simulation is unstable. Check the "
                "timestep and look for overlaps");
   if (status != ELEC_OK)
-    error->one(FLERR, LAMMPS_NS::Error::NOLASTLINE,
-               "Pair style {} ran out of memory. Use more ranks or a shorter cutoff",
+    stop_alone(FLERR, lmp, "Pair style {} ran out of memory. Use more ranks or a shorter cutoff",
                force->pair_style);
 }
 

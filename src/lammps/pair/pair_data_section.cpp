@@ -1,7 +1,6 @@
 #include "lammps/pair/pair_data_section.h"
 
 #include "comm.h"
-#include "error.h"
 #include "input.h"
 #include "platform.h"
 
@@ -47,11 +46,11 @@ bool PairDataSection::ends_in_cutoff() {
     } else {
       // LAMMPS itself writes a cutoff in PairIJ Coeffs, and none in Pair Coeffs.
       found = heading.find("PairIJ") != std::string::npos;
-      error->warning(FLERR,
-                     "The pair coefficients in {} name no pair style, so the number after sigma "
-                     "is taken for {}. To choose, name the style in a comment after the "
-                     "section's heading",
-                     file, found ? "the cutoff" : "eta");
+      warn(FLERR, lmp,
+           "The pair coefficients in {} name no pair style, so the number after sigma "
+           "is taken for {}. To choose, name the style in a comment after the "
+           "section's heading",
+           file, found ? "the cutoff" : "eta");
     }
   }
   cutoff = on_any_rank(lmp, found);

@@ -7,7 +7,6 @@
 
 #include "atom.h"
 #include "compute.h"
-#include "error.h"
 #include "force.h"
 #include "kspace.h"
 #include "memory.h"
@@ -55,8 +54,8 @@ void PairGauss::allocate() {
 void PairGauss::settings(int narg, char **arg) {
   const int first = wolf ? 1 : 0;
   if (narg < first + 1 || narg > first + 2)
-    error->all(FLERR, "Wrong number of arguments. Use pair_style {} {}cut_lj [cut_coul]", name,
-               wolf ? "alpha " : "");
+    stop(FLERR, lmp, "Wrong number of arguments. Use pair_style {} {}cut_lj [cut_coul]", name,
+         wolf ? "alpha " : "");
   if (wolf) alpha = above_zero(lmp, arg[0], "The alpha of pair style " + name);
   cut_lj_global = not_negative(lmp, arg[first], "The Lennard-Jones cutoff of pair style " + name);
   cut_coul = above_zero(lmp, arg[narg - 1], "The Coulomb cutoff of pair style " + name);
@@ -66,10 +65,10 @@ void PairGauss::settings(int narg, char **arg) {
 
 void PairGauss::coeff(int narg, char **arg) {
   if (narg < 4 || narg > 6)
-    error->all(FLERR,
-               "Wrong number of coefficients for pair style {}. Use pair_coeff I J epsilon "
-               "sigma eta|NULL [cut_lj]",
-               name);
+    stop(FLERR, lmp,
+         "Wrong number of coefficients for pair style {}. Use pair_coeff I J epsilon "
+         "sigma eta|NULL [cut_lj]",
+         name);
   if (!allocated) allocate();
   int ilo = 0, ihi = 0, jlo = 0, jhi = 0;
   utils::bounds_typelabel(FLERR, arg[0], 1, atom->ntypes, ilo, ihi, lmp, LAMMPS_NS::Atom::ATOM);
@@ -79,8 +78,7 @@ void PairGauss::coeff(int narg, char **arg) {
     std::swap(ihi, jhi);
   }
   if (jhi < ilo || ihi < ilo || jhi < jlo)
-    error->all(FLERR, "Pair coefficients for types {} {} match no pair with I <= J", arg[0],
-               arg[1]);
+    stop(FLERR, lmp, "Pair coefficients for types {} {} match no pair with I <= J", arg[0], arg[1]);
 
   std::string eta_text = narg > 4 ? arg[4] : "NULL";
   const char *cut_text = narg > 5 ? arg[5] : nullptr;
@@ -96,8 +94,8 @@ void PairGauss::coeff(int narg, char **arg) {
       eta_text == "NULL" ? 0 : finite_number(lmp, eta_text, "The eta of a pair, unless NULL,");
   const bool sets_eta = std::max(ilo, jlo) <= std::min(ihi, jhi);
   if (sets_eta && eta_text != "NULL" && new_eta <= 0)
-    error->all(FLERR, "The eta of a pair must be above zero, not {}. Use NULL for a point charge",
-               eta_text);
+    stop(FLERR, lmp, "The eta of a pair must be above zero, not {}. Use NULL for a point charge",
+         eta_text);
 
   for (int i = ilo; i <= ihi; i++) {
     for (int j = std::max(i, jlo); j <= jhi; j++) {
@@ -141,17 +139,17 @@ void PairGauss::check_widths() const {
                least = M_SQRT2 * g;
   for (int type = 1; type <= atom->ntypes; type++) {
     if (eta[type] > 0 && eta[type] < least)
-      error->all(FLERR, LAMMPS_NS::Error::NOLASTLINE,
-                 "Pair style {}: eta {} of atom type {} is too small for {} {:.6g}; it must be at "
-                 "least {:.6g}. Use a longer Coulomb cutoff{}, or a larger eta",
-                 name, eta[type], type, wolf ? "alpha" : "g_ewald", g, least,
-                 wolf ? " with a smaller alpha" : ", which lowers g_ewald");
+      stop(FLERR, lmp,
+           "Pair style {}: eta {} of atom type {} is too small for {} {:.6g}; it must be at "
+           "least {:.6g}. Use a longer Coulomb cutoff{}, or a larger eta",
+           name, eta[type], type, wolf ? "alpha" : "g_ewald", g, least,
+           wolf ? " with a smaller alpha" : ", which lowers g_ewald");
   }
 }
 
 void PairGauss::init_style() {
   const auto refuse = [&](const std::string &reason) {
-    error->all(FLERR, LAMMPS_NS::Error::NOLASTLINE, "Pair style {} {}", name, reason);
+    stop(FLERR, lmp, "Pair style {} {}", name, reason);
   };
   if (!allocated) refuse("has no coefficients. Give them with pair_coeff");
   if (!atom->q_flag) refuse("needs charges. Use atom_style charge or full");
@@ -181,9 +179,8 @@ double PairGauss::init_one(int i, int j) {
     sigma[i][j] = mix_distance(sigma[i][i], sigma[j][j]);
     cut_lj[i][j] = mix_distance(cut_lj[i][i], cut_lj[j][j]);
     if (!std::isfinite(epsilon[i][j]))
-      error->all(FLERR, LAMMPS_NS::Error::NOLASTLINE,
-                 "The epsilon of atom types {} and {} cannot be mixed. Set it with pair_coeff", i,
-                 j);
+      stop(FLERR, lmp,
+           "The epsilon of atom types {} and {} cannot be mixed. Set it with pair_coeff", i, j);
   }
   const elec_pair_coeff pair = {elec_lennard_jones(epsilon[i][j], sigma[i][j], cut_lj[i][j]), 1};
   const int types = atom->ntypes + 1;
@@ -219,10 +216,10 @@ void PairGauss::reinit() {
 }
 
 void PairGauss::add_tally_callback(LAMMPS_NS::Compute *compute) {
-  error->all(FLERR, LAMMPS_NS::Error::NOLASTLINE,
-             "Pair style {} does not report single pairs to compute {}. Use compute group/group, "
-             "pe/atom or stress/atom",
-             name, compute->style);
+  stop(FLERR, lmp,
+       "Pair style {} does not report single pairs to compute {}. Use compute group/group, "
+       "pe/atom or stress/atom",
+       name, compute->style);
 }
 
 elec_pair_model PairGauss::current_model() const {

@@ -3,7 +3,6 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "error.h"
 
 #include <array>
 
@@ -21,7 +20,7 @@ template <size_t N> void write_numbers(FILE *file, const std::array<double, N> &
 template <size_t N> std::array<double, N> read_numbers(LAMMPS *lmp, FILE *file) {
   std::array<double, N> numbers = {};
   if (on_any_rank(lmp, lmp->comm->me == 0 && fread(numbers.data(), sizeof(double), N, file) != N))
-    lmp->error->all(FLERR, "The restart file ends within the pair coefficients. Use another one");
+    stop(FLERR, lmp, "The restart file ends within the pair coefficients. Use another one");
   MPI_Bcast(numbers.data(), N, MPI_DOUBLE, 0, lmp->world);
   return numbers;
 }
@@ -36,10 +35,10 @@ void PairGauss::write_restart_settings(FILE *file) {
 
 void PairGauss::read_restart_settings(FILE *file) {
   if (read_numbers<1>(lmp, file)[0] != RESTART_VERSION)
-    error->all(FLERR,
-               "The restart file holds pair style {} in a format other than version {}. Convert "
-               "it with write_data in the program that wrote it",
-               name, RESTART_VERSION);
+    stop(FLERR, lmp,
+         "The restart file holds pair style {} in a format other than version {}. Convert "
+         "it with write_data in the program that wrote it",
+         name, RESTART_VERSION);
   const auto numbers = read_numbers<6>(lmp, file);
   alpha = numbers[0];
   cut_lj_global = numbers[1];
@@ -77,22 +76,25 @@ void PairGauss::read_restart(FILE *file) {
 }
 
 std::string PairGauss::eta_word(int type) const {
-  return eta[type] > 0 ? fmt::format("{}", eta[type]) : "NULL";
+  return eta[type] > 0 ? compose("{}", eta[type]) : "NULL";
 }
 
 // Only a cutoff of the type's own is written, so that the others follow the pair_style command.
 void PairGauss::write_data(FILE *file) {
   for (int i = 1; allocated && i <= atom->ntypes; i++) {
-    const std::string cut = cut_lj[i][i] == cut_lj_global ? "" : fmt::format(" {}", cut_lj[i][i]);
-    utils::print(file, "{} {} {} {}{}\n", i, epsilon[i][i], sigma[i][i], eta_word(i), cut);
+    const std::string cut = cut_lj[i][i] == cut_lj_global ? "" : compose(" {}", cut_lj[i][i]);
+    std::fputs(compose("{} {} {} {}{}\n", i, epsilon[i][i], sigma[i][i], eta_word(i), cut).c_str(),
+               file);
   }
 }
 
 void PairGauss::write_data_all(FILE *file) {
   for (int i = 1; allocated && i <= atom->ntypes; i++)
     for (int j = i; j <= atom->ntypes; j++)
-      utils::print(file, "{} {} {} {} {} {}\n", i, j, epsilon[i][j], sigma[i][j],
-                   i == j ? eta_word(i) : "NULL", cut_lj[i][j]);
+      std::fputs(compose("{} {} {} {} {} {}\n", i, j, epsilon[i][j], sigma[i][j],
+                         i == j ? eta_word(i) : "NULL", cut_lj[i][j])
+                     .c_str(),
+                 file);
 }
 
 } // namespace lammps_electrode

@@ -3,7 +3,6 @@
 #include "lammps/kspace/electrode_kspace.h"
 
 #include "atom.h"
-#include "error.h"
 #include "force.h"
 #include "neighbor.h"
 

@@ -72,7 +72,7 @@ void Takeover::report(LAMMPS *lmp) const {
     const auto &kspace = dynamic_cast<const ElectrodeKSpace &>(*lmp->force->kspace);
     const bool single =
         kspace.allows_single() && pair_budget(lmp, *styles.front().pair).force_error > 0;
-    line = fmt::format("took over {} in {} precision", names, single ? "single" : "double");
+    line = compose("took over {} in {} precision", names, single ? "single" : "double");
   }
   if (!left.empty()) line += (line.empty() ? "left " : "; left ") + left + " to LAMMPS: " + reason;
   if (!line.empty()) announce(lmp, "pair styles", line);
