@@ -1,8 +1,10 @@
 // The entry point: registers our styles with the LAMMPS that loads the plugin.
+#include "lammps/compute/compute_gap.h"
 #include "lammps/compute/compute_potential.h"
 #include "lammps/compute/compute_profile.h"
 #include "lammps/fix/fix_field.h"
 #include "lammps/fix/fix_modes.h"
+#include "lammps/fix/fix_source.h"
 #include "lammps/host/host.h"
 #include "lammps/host/host_check.h"
 #include "lammps/kspace/ewald_electrode.h"
@@ -52,6 +54,7 @@ std::vector<Entry> entries() {
       parsed<FixElectrodeConq>("fix", "electrode/conq", "electrodes at constant charge"),
       parsed<FixElectrodeThermo>("fix", "electrode/thermo", "thermo-potentiostat"),
       parsed<FixField>("fix", "electrode/field", "the field of ffield on"),
+      parsed<FixSource>("fix", "electrode/source", "the energy of fix_modify energy yes"),
       // Without these, the intel suffix would silently pick the built-in's variants.
       plain<PPPMElectrode>("kspace", "pppm/electrode/intel", "mesh sum for electrodes"),
       parsed<FixElectrodeConp>("fix", "electrode/conp/intel", "electrodes at constant potential"),
@@ -59,6 +62,7 @@ std::vector<Entry> entries() {
       parsed<FixElectrodeThermo>("fix", "electrode/thermo/intel", "thermo-potentiostat"),
       parsed<ComputePotential>("compute", "electrode/potential/atom", "potential at each atom"),
       parsed<ComputeProfile>("compute", "electrode/profile", "charge, field and potential profile"),
+      parsed<ComputeGap>("compute", "electrode/gap", "vertical energy gap"),
       plain<PairLongGauss>("pair", "lj/cut/coul/long/gauss",
                            "Lennard-Jones and Gaussian charges, with a kspace style"),
       plain<PairWolfGauss>("pair", "lj/cut/coul/wolf/gauss",

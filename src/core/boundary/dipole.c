@@ -108,3 +108,12 @@ void elec_dipole_field(elec_dipole_term term, const elec_context *context, const
     for (int c = 0; field.wanted & ELEC_STRESS && c < 6; c++) field.stress[6 * i + c] += stress[c];
   }
 }
+
+double elec_dipole_excess(elec_dipole_term term, const elec_green *green,
+                          const elec_moments *charges) {
+  double stress[6], twice = interact(term, green, charges, charges, stress);
+  for (int d = 0; d < 3; d++)
+    if (term.open[d])
+      twice -= elec_dipole_strength(term, green) * charges->dipole[d] * charges->dipole[d];
+  return twice / 2;
+}

@@ -39,5 +39,9 @@ elec_status elec_dipole_matrix(elec_dipole_term term, const elec_green *green, e
 void elec_dipole_field(elec_dipole_term term, const elec_context *context, const elec_green *green,
                        const elec_moments *sources, elec_points targets, elec_field field);
 
+/* The energy in that convention, less the one in the convention of the matrix. */
+double elec_dipole_excess(elec_dipole_term term, const elec_green *green,
+                          const elec_moments *charges);
+
 ELEC_END_C
 #endif

@@ -133,7 +133,7 @@ static elec_cg_outcome solve(elec_cg *cg, int channel, const double *b, double t
     cg->system.apply(cg->system.owner, x, product);
   }
   const elec_cg_outcome outcome = iterate(cg, b, goal.tolerance, offset);
-  elec_history_record(history, goal.advance, x, product);
+  if (!goal.trial) elec_history_record(history, goal.advance, x, product);
   return outcome;
 }
 

@@ -25,6 +25,8 @@ typedef struct {
   /* A new timestep: start from the extrapolation of earlier solutions, and add this one to them.
      Otherwise start from the last solution, and replace it. */
   bool advance;
+  /* A solution that may be thrown away, and so is kept out of the earlier ones. */
+  bool trial;
 } elec_cg_goal;
 
 typedef struct {

@@ -22,6 +22,14 @@ void elec_add_scaled(int count, double factor, const double *x, double *y) {
   for (int i = 0; i < count; i++) y[i] += factor * x[i];
 }
 
+double elec_inner_product(const elec_context *context, int count, const double *x,
+                          const double *y) {
+  double sum = 0;
+  for (int i = 0; i < count; i++) sum += x[i] * y[i];
+  elec_sum(context, &sum, 1);
+  return sum;
+}
+
 void elec_remove_mean(int count, double *x) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)

@@ -19,6 +19,9 @@ void elec_sum_by_electrode(const elec_context *context, elec_membership atoms, c
 /* y += factor x. */
 void elec_add_scaled(int count, double factor, const double *x, double *y);
 
+/* Over all ranks. Collective. */
+double elec_inner_product(const elec_context *context, int count, const double *x, const double *y);
+
 void elec_remove_mean(int count, double *x);
 
 /* y = matrix x, for a small square matrix. */

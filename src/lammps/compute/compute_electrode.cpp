@@ -60,6 +60,12 @@ bool ComputeElectrode::refresh_ghosts() {
   return ghosts_received == atom->nghost;
 }
 
+void ComputeElectrode::copy_to_ghosts(std::vector<double> &by_atom) {
+  q.swap(by_atom);
+  comm->forward_comm(this);
+  q.swap(by_atom);
+}
+
 // The set command leaves the ghosts, but beyond the skin they are no longer the right ones.
 bool ComputeElectrode::atoms_were_moved() const {
   double **listed = neighbor->get_xhold();
@@ -111,7 +117,7 @@ elec_atoms ComputeElectrode::current_charges() {
 }
 
 double ComputeElectrode::applied_field() const {
-  return fix && fix->finite_field() ? model.volt() * fix->finite_field()->strength : 0;
+  return fix ? model.volt() * fix->field_strength() : 0;
 }
 
 std::vector<int> ComputeElectrode::group_members() const {

@@ -20,6 +20,9 @@ protected:
   // Sites, charges and widths of local and ghost atoms, as they are now. Collective.
   elec_atoms current_charges();
 
+  // Fills in the ghosts of a vector with room for all atoms, after current_charges(). Collective.
+  void copy_to_ghosts(std::vector<double> &by_atom);
+
   // The field of ffield on, in Gaussian units.
   double applied_field() const;
 

@@ -2,6 +2,7 @@
 #ifndef ELECTRODE_COMPUTE_POTENTIAL_H
 #define ELECTRODE_COMPUTE_POTENTIAL_H
 
+#include "lammps/compute/atom_potential.h"
 #include "lammps/compute/compute_electrode.h"
 
 namespace lammps_electrode {
@@ -14,11 +15,9 @@ public:
   void compute_peratom() override;
 
 private:
-  void add_all_pairs(const elec_atoms &charges);
-  void weigh_special_pairs(const elec_atoms &charges);
   void add_electrode_terms(const elec_atoms &charges);
 
-  std::unique_ptr<elec_near, Destroy<elec_near_destroy>> near;
+  std::unique_ptr<AtomPotential> pairs;
   std::vector<double> potential;
 };
 

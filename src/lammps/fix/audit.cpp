@@ -5,6 +5,7 @@
 #include "atom.h"
 #include "compute.h"
 #include "domain.h"
+#include "input.h"
 #include "modify.h"
 #include "update.h"
 
@@ -17,26 +18,42 @@ namespace lammps_electrode {
 
 namespace {
 
+const std::vector<const char *> MONTE_CARLO = {
+    "^gcmc", "^widom", "^atom/swap", "^mol/swap", "^neighbor/swap", "^charge/regulation", "^hmc"};
+
 struct Clash {
   std::vector<const char *> fixes, computes; // patterns of styles
-  const char *message;                       // takes "fix ID" or "compute ID"
+  bool mended_by_energy;
+  const char *message; // takes "fix ID" or "compute ID"
 };
 
 std::vector<Clash> known_clashes() {
   return {
       {{"^efield"},
        {},
+       false,
        "The electrode charges do not respond to the field of {}, which passes through the metal. "
        "To apply a field, use the electrodes' potentials or ffield on"},
-      {{"^gcmc", "^widom", "^atom/swap", "^mol/swap", "^neighbor/swap", "^charge/regulation",
-        "^sgcmc", "^hmc"},
+      {MONTE_CARLO,
        {},
-       "The moves of {} are judged by pe, which lacks the work of the voltage source, so it does "
-       "not sample constant potential. Use it only to prepare a system"},
-      {{"^numdiff"},
-       {"^fep", "^born/matrix"},
+       true,
+       "The moves of {} are judged by pe, which is not the energy that the electrodes minimise, so "
+       "it samples the wrong ensemble"},
+      {{"^neb"},
+       {},
+       true,
+       "The barriers of {} are differences of pe, which is not the energy that the electrodes "
+       "minimise, so they are wrong"},
+      {{"^numdiff$"},
+       {"^fep$"},
+       true,
        "The energies that {} evaluates on its own lack the electrodes' response and their Gaussian "
-       "terms, and so may pe on the same steps. Take such differences between runs, or with rerun"},
+       "terms, and so may pe on the same steps"},
+      {{"^numdiff/virial", "^sgcmc"},
+       {"^fep/ta", "^born/matrix"},
+       false,
+       "What {} evaluates on its own lacks the electrodes' response and their Gaussian terms, and "
+       "so may pe on the same steps. Take such differences between runs, or with rerun"},
   };
 }
 
@@ -54,8 +71,10 @@ void Audit::refuse_commands() const {
          "{} does not work with run_style {}: the charges must be found before all forces. "
          "Use run_style verlet",
          name, update->integrate_style);
-  if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0)
-    stop(FLERR, lmp, "{} does not work with min_style hftn. Use cg, sd or fire", name);
+  if (update->whichflag == 2 && std::strcmp(update->minimize_style, "hftn") == 0 &&
+      !subject.fix->thermo_energy)
+    stop(FLERR, lmp, "{} does not work with min_style hftn{}, or min_style cg, sd or fire", name,
+         energy_advice());
   for (const LAMMPS_NS::Fix *fix : modify->get_fix_by_style("^tune/kspace"))
     if (update->whichflag == 1)
       stop(FLERR, lmp,
@@ -64,11 +83,57 @@ void Audit::refuse_commands() const {
            name, fix->id);
 }
 
+std::string Audit::energy_advice() const {
+  return compose(". Use fix_modify {} energy yes", subject.fix->id);
+}
+
+void Audit::check_tempering() {
+  if (!input->command || !utils::strmatch(input->command, "^temper")) return;
+  if (subject.options.thermostat)
+    warn(FLERR, "temper does not exchange the temperature of the thermo-potentiostat, so it "
+                "samples the wrong ensemble. Use fix electrode/conp");
+  else if (!subject.fix->thermo_energy)
+    warn(FLERR, "The exchanges of temper are judged by pe, which is not the energy that the "
+                "electrodes minimise, so it samples the wrong ensemble" +
+                    energy_advice());
+}
+
+// The field's energy follows the image flags, which matters where charges appear or are swapped.
+void Audit::check_images() {
+  const auto exists = [this](const char *style) {
+    return !modify->get_fix_by_style(style).empty();
+  };
+  if (!subject.field || subject.options.name != "fix electrode/conp" ||
+      (std::none_of(MONTE_CARLO.begin(), MONTE_CARLO.end(), exists) &&
+       modify->get_compute_by_style("^electrode/gap").empty() &&
+       modify->get_compute_by_style("^fep").empty()))
+    return;
+  const std::vector<int> &liquid = subject.atoms.electrolyte;
+  if (on_any_rank(lmp, std::any_of(liquid.begin(), liquid.end(), [this](int i) {
+                    return subject.field->height_of(i, true) != subject.field->height_of(i, false);
+                  })))
+    warn(FLERR, "The image flags of some atoms put them outside the electrodes along z, so with "
+                "ffield on the energy of changing their charge is off by the voltage. Use set "
+                "group all image NULL NULL 0");
+}
+
+void Audit::check_new_members() {
+  if (!subject.atoms.groups.any_dynamic()) return;
+  std::vector<int> present(atom->ntypes + 1);
+  for (const int i : subject.atoms.own) present[atom->type[i]] = 1;
+  MPI_Allreduce(MPI_IN_PLACE, present.data(), atom->ntypes + 1, MPI_INT, MPI_MAX, world);
+  if (std::exchange(metal_types, present) == present) return;
+  check_widths();
+  check_coulomb_terms();
+  check_exclusions();
+}
+
 void Audit::check_known_clashes() {
   for (const Clash &clash : known_clashes()) {
+    if (clash.mended_by_energy && subject.fix->thermo_energy) continue;
     const auto name = [&](const std::string &command) {
-      std::string message = clash.message;
-      warn(FLERR, message.replace(message.find("{}"), 2, command));
+      warn(FLERR,
+           compose(clash.message, command) + (clash.mended_by_energy ? energy_advice() : ""));
     };
     for (const char *pattern : clash.fixes)
       for (const LAMMPS_NS::Fix *fix : modify->get_fix_by_style(pattern))
@@ -82,6 +147,7 @@ void Audit::check_known_clashes() {
 void Audit::init() {
   refuse_commands();
   check_known_clashes();
+  check_tempering();
   start_is_due = true;
 
   using namespace LAMMPS_NS::FixConst;
@@ -126,6 +192,7 @@ void Audit::check_start(const BondedPairs &bonded) {
   check_reference();
   check_coulomb_terms();
   check_exclusions();
+  check_images();
   if (bonded.any_unknown())
     warn(FLERR, "With atom_style template the electrode charges cannot know of special_bonds, so "
                 "bonds to electrode atoms make them and the forces disagree. Use atom_style full");

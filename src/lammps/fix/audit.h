@@ -35,6 +35,9 @@ public:
   // After each evaluation, of which the first step of dynamics shows what is frozen.
   void check_motion(const Changes &changes, const BondedPairs &bonded);
 
+  // When the electrodes' atoms may be others than at the start.
+  void check_new_members();
+
   // Whether a fix acts between the electrode fix and the forces.
   bool any_later_fix() const { return !later_fixes.empty(); }
 
@@ -48,7 +51,10 @@ private:
   void warn(const char *file, int line, const std::string &message);
 
   void refuse_commands() const;
+  std::string energy_advice() const;
   void check_known_clashes();
+  void check_tempering();
+  void check_images();
   void check_widths();
   void check_reference();
   void check_thermostats();
@@ -61,6 +67,7 @@ private:
   std::string later_fixes;
   std::vector<double> charges;
   std::vector<std::pair<int64_t, std::array<double, 3>>> start; // of this rank's electrode atoms
+  std::vector<int> metal_types; // by type, whether an electrode has it
   std::set<std::string> given;
   bool start_is_due = false, first_step_is_due = false, warned_late = false, noted_bonds = false;
 };

@@ -26,9 +26,12 @@ double sum(const std::vector<double> &values) {
 } // namespace
 
 Capacitor::Capacitor(LAMMPS *lmp, const SolverParts &parts, FiniteField *field)
-    : size(static_cast<int>(parts.options.groups.size())), potentials(size), charges(size),
-      zero_volt_charges(size), capacitance(size * size), elastance(size * size), lmp(lmp),
-      parts(parts), field(field), solver(ChargeSolver::make(lmp, parts)), responses(size) {}
+    : size(static_cast<int>(parts.options.groups.size())), lmp(lmp), parts(parts), field(field),
+      solver(ChargeSolver::make(lmp, parts)) {
+  potentials = charges = zero_volt_charges = std::vector<double>(size);
+  capacitance = elastance = std::vector<double>(size * size);
+  responses.resize(size);
+}
 
 void Capacitor::follow(const Changes &changes, bool potentials_given) {
   const Stopwatch::Lap lap(parts.watch, Stopwatch::SOLVE);
@@ -46,7 +49,7 @@ void Capacitor::follow(const Changes &changes, bool potentials_given) {
   work.resize(atoms.count());
   const bool stale = solver->follow(changes, MINOR_WEIGHT * total) || changes.setup || outgrown;
   if (stale) responses_serve = volts;
-  if (stale && field) field->follow(changes.setup);
+  if ((stale || changes.positions) && field) field->follow(changes.setup);
   if (stale) response_weight = MINOR_WEIGHT * volts;
 
   phi.resize(work.size());
@@ -139,7 +142,39 @@ void Capacitor::apply(const std::vector<double> &volts) {
          "The electrode charges are not finite: the simulation is unstable. Check "
          "the timestep and look for overlapping atoms");
   parts.atoms.scatter(work.data(), lmp->atom->q);
-  if (field) field->set_potentials(volts);
+  if (field) field->strength = field->strength_for(volts);
+}
+
+void Capacitor::restore(const CapacitorState &earlier) {
+  static_cast<CapacitorState &>(*this) = earlier;
+  if (field) field->strength = field->strength_for(potentials);
+}
+
+Capacitor::Relaxation Capacitor::relax(const std::vector<double> &added,
+                                       bool potentials_held) const {
+  const ElectrodeAtoms &atoms = parts.atoms;
+  std::vector<double> change(added.size()), mean(added.size()), volts = potentials;
+  elec_add_scaled(atoms.count(), -1, added.data(), mean.data());
+  solver->solve(ChargeSolver::ASIDE, mean.data(), MAJOR_WEIGHT, change.data());
+  if (!potentials_held || parts.options.qtotal) {
+    std::vector<double> totals = charges;
+    elec_add_scaled(size, -1, atoms.totals(change.data()).data(), totals.data());
+    if (potentials_held)
+      shift_to_total(volts, sum(totals));
+    else
+      volts = potentials_for(totals);
+    for (int e = 0; e < size; e++)
+      elec_add_scaled(atoms.count(), volts[e] - potentials[e], responses[e].data(), change.data());
+  }
+  // The energy is quadratic, so the change of charge works against the mean of the first and the
+  // last potential at each atom. Both are known from the equations that the charges solve.
+  for (int slot = 0; slot < atoms.count(); slot++) {
+    mean[slot] = added[slot] / 2 - atoms.electronegativity[slot];
+    for (int e = 0; e < size; e++) mean[slot] += (potentials[e] + volts[e]) / 2 * drive(e, slot);
+  }
+  return {change,
+          elec_inner_product(&parts.model.context, atoms.count(), change.data(), mean.data()),
+          field ? field->strength_for(volts) : 0};
 }
 
 } // namespace lammps_electrode

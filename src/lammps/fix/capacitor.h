@@ -8,8 +8,28 @@
 
 namespace lammps_electrode {
 
-class Capacitor {
+// What an evaluation leaves behind.
+struct CapacitorState {
+  std::vector<double> potentials, charges, zero_volt_charges; // by electrode
+  std::vector<double> capacitance, elastance;                 // row by row
+  std::vector<double> phi;                                    // by slot
+
+protected:
+  std::vector<std::vector<double>> responses; // by electrode and slot, per volt
+  double responses_serve = 0; // the sum of the potentials up to which they are exact enough
+  double response_weight = 0; // above zero while they are outdated
+  bool is_complete = true;
+  std::vector<double> from_electrolyte, at_zero_volts;
+};
+
+class Capacitor : public CapacitorState {
 public:
+  struct Relaxation {
+    std::vector<double> charges; // their changes, by slot
+    double energy;               // the change of the electrostatic energy, in Gaussian units
+    double field;                // the new strength of the finite field
+  };
+
   // `field` is null without ffield.
   Capacitor(LAMMPS *lmp, const SolverParts &parts, FiniteField *field);
 
@@ -22,6 +42,13 @@ public:
 
   // Gives the atoms, ghosts included, the charges for these potentials. Collective.
   void apply(const std::vector<double> &volts);
+
+  // Goes back to an earlier state, apart from the atoms' charges.
+  void restore(const CapacitorState &earlier);
+
+  // How the electrodes would follow a potential that is `added` at their atoms, with their
+  // potentials or else their charges held. Changes nothing. Collective.
+  Relaxation relax(const std::vector<double> &added, bool potentials_held) const;
 
   std::vector<double> charges_at(const std::vector<double> &volts) const;
 
@@ -37,9 +64,6 @@ public:
   double bytes() const { return solver->bytes(); }
 
   const int size;
-  std::vector<double> potentials, charges, zero_volt_charges; // by electrode
-  std::vector<double> capacitance, elastance;                 // row by row
-  std::vector<double> phi;                                    // by slot
 
 private:
   void find_responses(double weight);
@@ -49,11 +73,7 @@ private:
   SolverParts parts;
   FiniteField *field;
   std::unique_ptr<ChargeSolver> solver;
-  std::vector<std::vector<double>> responses; // by electrode and slot, per volt
-  double responses_serve = 0; // the sum of the potentials up to which they are exact enough
-  double response_weight = 0; // above zero while they are outdated
-  bool is_complete = true;
-  std::vector<double> from_electrolyte, at_zero_volts, work;
+  std::vector<double> work;
 };
 
 } // namespace lammps_electrode

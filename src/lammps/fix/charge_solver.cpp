@@ -50,14 +50,14 @@ public:
 
   bool follow(const Changes &changes, double total_charge) override {
     advance = changes.new_step;
+    trial = changes.trial;
     if (!matrix) parts.vector->prepare_products();
     if (changes.slots || changes.setup || !cg) choose_tolerance();
     const bool changed = matrix ? matrix->follow(changes) || changes.slots : changes.matrix();
     const bool first = !cg;
     if (changes.slots || first) {
-      const int channels = static_cast<int>(parts.options.groups.size()) + 2;
-      cg.reset(allocated(lmp, elec_cg_create(&parts.model.context, parts.atoms.count(), channels,
-                                             parts.options.predictor)));
+      cg.reset(allocated(lmp, elec_cg_create(&parts.model.context, parts.atoms.count(),
+                                             spare_channel() + 1, parts.options.predictor)));
       preconditioner.reset();
     }
     if (!changed && !changes.setup && !first) return false;
@@ -70,7 +70,10 @@ public:
   }
 
   void solve(int channel, const double *potential, double weight, double *charges) override {
-    note(elec_cg_solve(cg.get(), channel, potential, goal(weight), charges));
+    elec_cg_goal wanted = goal(weight);
+    wanted.trial = wanted.trial || channel == ASIDE;
+    note(elec_cg_solve(cg.get(), channel == ASIDE ? spare_channel() : channel, potential, wanted,
+                       charges));
   }
 
   bool iterates() const override { return true; }
@@ -85,9 +88,11 @@ private:
       solver.parts.vector->multiply(x, product);
   }
 
+  int spare_channel() const { return static_cast<int>(parts.options.groups.size()) + 2; }
+
   elec_cg_goal goal(double weight) const {
     const double unit = lmp->force->qelectron / weight;
-    return {tolerance * unit * unit, advance};
+    return {tolerance * unit * unit, advance, trial};
   }
 
   void choose_tolerance() {
@@ -139,7 +144,7 @@ private:
   std::unique_ptr<elec_preconditioner, Destroy<elec_preconditioner_destroy>> preconditioner;
   std::vector<double> preconditioned_x;
   double tolerance = 0;
-  bool advance = false, warned_indefinite = false, warned_unconverged = false;
+  bool advance = false, trial = false, warned_indefinite = false, warned_unconverged = false;
 };
 
 // The stored inverse while it fits and pays; conjugate gradients from the moment that it does not.

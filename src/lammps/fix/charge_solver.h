@@ -18,6 +18,8 @@ struct SolverParts {
 
 class ChargeSolver {
 public:
+  static constexpr int ASIDE = -1;
+
   virtual ~ChargeSolver() noexcept(false) {} // as LAMMPS's Pointers, on which members rest
 
   static std::unique_ptr<ChargeSolver> make(LAMMPS *lmp, const SolverParts &parts);
@@ -30,8 +32,8 @@ public:
   virtual bool follow(const Changes &changes, double total_charge) = 0;
 
   // Vectors are by slot. Each electrode has a channel, the next is the electrolyte's, and the last
-  // is for all of them together. The
-  // result will be multiplied by up to `weight`, so it must be that much more exact. Collective.
+  // is for all of them together. A solve ASIDE leaves no trace. The result will be multiplied by up
+  // to `weight`, so it must be that much more exact. Collective.
   virtual void solve(int channel, const double *potential, double weight, double *charges) = 0;
 
   virtual double bytes() const { return 0; }

@@ -3,7 +3,6 @@
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
-#include "group.h"
 
 #include <algorithm>
 #include <cmath>
@@ -23,57 +22,26 @@ bool replace(double &old_value, double value) {
 
 } // namespace
 
-std::vector<double> ElectrodeAtoms::find_groups() {
-  group_bits.clear();
-  std::vector<double> sizes;
-  for (const std::string &name : options.groups) {
-    const int index = group->find(name);
-    if (index < 0)
-      stop(FLERR, lmp, "{}: group {} does not exist. Define it first", options.name, name);
-    if (group->dynamic[index])
-      stop(FLERR, lmp, "{}: group {} is dynamic, but an electrode needs a static group",
-           options.name, name);
-    group_bits.push_back(group->bitmask[index]);
-    sizes.push_back(static_cast<double>(group->count(index)));
-  }
-  std::string problem;
-  for (int i = 0; i < atom->nlocal && problem.empty(); i++) {
-    const int first = electrode_of_atom(i);
-    for (size_t other = first + 1; other < group_bits.size(); other++)
-      if (atom->mask[i] & group_bits[other])
-        problem =
-            compose("{}: groups {} and {} overlap. Each atom may belong to one electrode only",
-                    options.name, options.groups[first], options.groups[other]);
-  }
-  refuse_if_any(lmp, problem);
-  return sizes;
-}
-
-int ElectrodeAtoms::electrode_of_atom(int i) const {
-  for (size_t e = 0; e < group_bits.size(); e++)
-    if (atom->mask[i] & group_bits[e]) return static_cast<int>(e);
-  return -1;
-}
-
-int ElectrodeAtoms::find_property(const std::string &name, const char *keyword) const {
+int find_property(LAMMPS *lmp, const std::string &user, const std::string &name,
+                  const char *purpose) {
   if (name.empty()) return -1;
   int is_double = 0, columns = 0;
-  const int index = atom->find_custom(name.c_str(), is_double, columns);
+  const int index = lmp->atom->find_custom(name.c_str(), is_double, columns);
   if (index < 0 || !is_double || columns)
     stop(FLERR, lmp,
-         "{}: the per-atom property d_{} for {} does not exist. Define it with fix "
-         "property/atom d_{}",
-         options.name, name, keyword, name);
+         "{0}: the per-atom property d_{1} for {2} does not exist. Define it with fix "
+         "property/atom d_{1}",
+         user, name, purpose);
   return index;
 }
 
 void ElectrodeAtoms::init() {
   if (!atom->tag_enable)
     stop(FLERR, lmp, "{} needs atom IDs. Use atom_modify id yes", options.name);
-  eta_property = find_property(options.eta_property, "eta");
-  hardness_property = find_property(options.hardness_property, "hardness");
+  eta_property = find_property(lmp, options.name, options.eta_property, "eta");
+  hardness_property = find_property(lmp, options.name, options.hardness_property, "hardness");
   electronegativity_property =
-      find_property(options.electronegativity_property, "electronegativity");
+      find_property(lmp, options.name, options.electronegativity_property, "electronegativity");
 }
 
 elec_address ElectrodeAtoms::address_of(int i) const {
@@ -162,6 +130,10 @@ bool ElectrodeAtoms::read_parameters(std::string &problem) {
 }
 
 void ElectrodeAtoms::follow(LAMMPS_NS::Fix *messenger, Changes &changes) {
+  if (groups.any_dynamic()) {
+    groups.fill_dynamic(changes.setup);
+    changes.relisted = changes.relisted || on_any_rank(lmp, !members_are_current());
+  }
   enum { SLOTS, POSITIONS, PARAMETERS, PROBLEM, FLAGS };
   int flags[FLAGS] = {changes.relisted && relist(messenger)};
   bool moved = false;
@@ -177,6 +149,10 @@ void ElectrodeAtoms::follow(LAMMPS_NS::Fix *messenger, Changes &changes) {
   flags[PROBLEM] = !problem.empty();
   MPI_Allreduce(MPI_IN_PLACE, flags, FLAGS, MPI_INT, MPI_LOR, world);
   if (flags[PROBLEM]) refuse_if_any(lmp, problem.empty() ? "" : options.name + ": " + problem);
+  if (flags[SLOTS] || changes.setup || (changes.relisted && groups.any_dynamic())) {
+    groups.check_members();
+    groups.mark_union();
+  }
   changes.slots = flags[SLOTS];
   changes.positions = flags[POSITIONS];
   changes.parameters = flags[PARAMETERS];
@@ -185,6 +161,13 @@ void ElectrodeAtoms::follow(LAMMPS_NS::Fix *messenger, Changes &changes) {
   atom_width2.resize(addresses.size());
   for (const int i : electrolyte_with_ghosts) atom_width2[i] = model.width2_of_type(atom->type[i]);
   scatter(width2.data(), atom_width2.data());
+}
+
+bool ElectrodeAtoms::members_are_current() const {
+  for (int slot = 0; slot < count(); slot++)
+    if (!groups.is_alone_in(own[slot], electrode[slot])) return false;
+  return std::all_of(electrolyte.begin(), electrolyte.end(),
+                     [this](int i) { return electrode_of_atom(i) < 0; });
 }
 
 bool ElectrodeAtoms::are_current() const {
@@ -203,7 +186,7 @@ void ElectrodeAtoms::scatter(const double *by_slot, double *by_atom) {
 }
 
 std::vector<double> ElectrodeAtoms::totals(const double *by_slot) const {
-  std::vector<double> sums(group_bits.size());
+  std::vector<double> sums(groups.size());
   elec_sum_by_electrode(&model.context, {count(), static_cast<int>(sums.size()), electrode.data()},
                         by_slot, sums.data());
   return sums;

@@ -3,7 +3,7 @@
 #ifndef ELECTRODE_ELECTRODE_ATOMS_H
 #define ELECTRODE_ELECTRODE_ATOMS_H
 
-#include "lammps/fix/fix_options.h"
+#include "lammps/fix/electrode_groups.h"
 #include "lammps/kspace/coulomb_model.h"
 
 #include "core/solve/circuit.h"
@@ -18,22 +18,23 @@ struct Changes {
   bool setup = false;        // a run, a minimisation or a frame of a rerun starts
   bool between_runs = false; // commands may have run since the previous evaluation
   bool new_step = false;     // dynamics has advanced by one timestep
-  bool relisted = false;     // LAMMPS has renumbered its atoms
+  bool trial = false;        // a state that another command may throw away
+  bool relisted = false;     // LAMMPS has renumbered its atoms, or the groups have changed
   bool slots = false, positions = false, parameters = false, interaction = false;
 
   bool matrix() const { return slots || positions || parameters || interaction; }
 };
 
+// The index of the per-atom property d_`name`, or -1 for an empty name.
+int find_property(LAMMPS *lmp, const std::string &user, const std::string &name,
+                  const char *purpose);
+
 class ElectrodeAtoms : protected Pointers {
 public:
   ElectrodeAtoms(LAMMPS *lmp, const FixOptions &options, const CoulombModel &model)
-      : Pointers(lmp), options(options), model(model) {}
+      : Pointers(lmp), groups(lmp, options), options(options), model(model) {}
 
-  // Looks up the groups and checks them. Returns their numbers of atoms. Collective.
-  std::vector<double> find_groups();
-
-  // -1 for the electrolyte.
-  int electrode_of_atom(int i) const;
+  int electrode_of_atom(int i) const { return groups.electrode_of_atom(i); }
 
   // Looks up the per-atom properties.
   void init();
@@ -60,6 +61,8 @@ public:
   int count() const { return static_cast<int>(own.size()); }
   elec_points points() const { return {count(), x.data()}; }
 
+  ElectrodeGroups groups;
+
   // Indices of atoms: local ones, and local ones followed by ghosts.
   std::vector<int> own, with_ghosts, electrolyte, electrolyte_with_ghosts;
 
@@ -72,14 +75,13 @@ public:
   std::vector<double> atom_width2, addresses;
 
 private:
-  int find_property(const std::string &name, const char *keyword) const;
+  bool members_are_current() const;
   bool relist(LAMMPS_NS::Fix *messenger);
   elec_address address_of(int i) const;
   bool read_parameters(std::string &problem);
 
   const FixOptions &options;
   const CoulombModel &model;
-  std::vector<int> group_bits;
   int eta_property = -1, hardness_property = -1, electronegativity_property = -1;
   std::unique_ptr<elec_halo, Destroy<elec_halo_destroy>> halo;
 };

@@ -117,20 +117,14 @@ double FiniteField::drive(int e, int slot) const {
   return (e == top ? -1 : 1) * heights[slot] / domain->zprd;
 }
 
-void FiniteField::set_potentials(const std::vector<double> &volts) {
-  strength = (volts[1 - top] - volts[top]) / domain->zprd;
+double FiniteField::strength_for(const std::vector<double> &volts) const {
+  return (volts[1 - top] - volts[top]) / domain->zprd;
 }
 
-double FiniteField::dipole(bool unwrap) const {
-  double sum = 0;
-  for (int slot = 0; slot < atoms.count(); slot++) sum += atom->q[atoms.own[slot]] * heights[slot];
-  for (const int i : atoms.electrolyte) {
-    double site[3];
-    domain->unmap(&model.site_x[3 * i], atom->image[i], site);
-    sum += atom->q[i] * (unwrap ? site[2] : nearest_image(site[2], (centres[0] + centres[1]) / 2));
-  }
-  elec_sum(&model.context, &sum, 1);
-  return sum;
+double FiniteField::height_of(int i, bool unwrap) const {
+  double site[3];
+  domain->unmap(&model.site_x[3 * i], atom->image[i], site);
+  return unwrap ? site[2] : nearest_image(site[2], (centres[0] + centres[1]) / 2);
 }
 
 } // namespace lammps_electrode

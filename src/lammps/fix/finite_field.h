@@ -25,11 +25,11 @@ public:
   // What the field adds to the potential that drives a slot, per volt on electrode `e`.
   double drive(int e, int slot) const;
 
-  void set_potentials(const std::vector<double> &volts);
+  double strength_for(const std::vector<double> &volts) const;
 
-  // The dipole along z. With `unwrap` the electrolyte counts with its image flags, else with the
-  // image between the electrodes. Collective.
-  double dipole(bool unwrap) const;
+  // The z of an electrolyte atom's charge: with `unwrap` by its image flags, else that of its image
+  // between the electrodes.
+  double height_of(int i, bool unwrap) const;
 
   // What fix_modify ID_efield energy yes has put into pe. Collective.
   double energy_in_pe() const;

@@ -6,14 +6,12 @@
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
-#include "group.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "update.h"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace lammps_electrode {
@@ -43,7 +41,9 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
   // The Gaussian terms are part of the pair style's virial; these let fix_modify switch them off.
   virial_global_flag = thermo_virial = 1;
   std::fill_n(virial, 6, 0);
-  atoms.find_groups();
+  // This lets fix_modify energy through. FixSource adds the global energy.
+  energy_peratom_flag = dynamic_group_allow = 1;
+  atoms.groups.find();
 }
 
 FixElectrode *FixElectrode::find(LAMMPS *lmp) {
@@ -54,18 +54,18 @@ FixElectrode *FixElectrode::find(LAMMPS *lmp) {
 
 int FixElectrode::setmask() {
   using namespace LAMMPS_NS::FixConst;
-  return INITIAL_INTEGRATE | PRE_FORCE | PRE_REVERSE | MIN_PRE_FORCE | MIN_PRE_REVERSE | MIN_ENERGY;
+  return INITIAL_INTEGRATE | POST_NEIGHBOR | PRE_FORCE | PRE_REVERSE | POST_FORCE | MIN_PRE_FORCE |
+         MIN_PRE_REVERSE | MIN_ENERGY;
 }
 
 void FixElectrode::post_constructor() {
-  mark_union_group();
+  atoms.groups.mark_union();
   if (field) field->publish();
+  modify->add_fix(source_id() + " all electrode/source", 0);
 }
 
-void FixElectrode::mark_union_group() {
-  const int bit = group->bitmask[group->find_or_create("conp_group")];
-  for (int i = 0; i < atom->nlocal; i++)
-    atom->mask[i] = atoms.electrode_of_atom(i) >= 0 ? atom->mask[i] | bit : atom->mask[i] & ~bit;
+FixElectrode::~FixElectrode() {
+  if (modify->get_fix_by_id(source_id())) modify->delete_fix(source_id());
 }
 
 int FixElectrode::modify_param(int narg, char **arg) {
@@ -81,7 +81,8 @@ double FixElectrode::largest_charge(double /*size*/) const {
 }
 
 void FixElectrode::forecast(std::vector<double> &q) {
-  const std::vector<double> sizes = atoms.find_groups();
+  atoms.groups.find();
+  const std::vector<double> sizes = atoms.groups.expected_sizes();
   std::vector<double> largest;
   for (int e = 0; e < capacitor.size; e++) {
     const double from_total =
@@ -90,8 +91,8 @@ void FixElectrode::forecast(std::vector<double> &q) {
         std::max({LEAST_FORECAST * force->qelectron, largest_charge(sizes[e]), from_total}));
   }
   for (int i = 0; i < atom->nlocal; i++)
-    if (const int e = atoms.electrode_of_atom(i); e >= 0)
-      q[i] = std::max(std::fabs(q[i]), largest[e]);
+    for (int e = 0; e < capacitor.size; e++)
+      if (atoms.groups.may_join(i, e)) q[i] = std::max(std::fabs(q[i]), largest[e]);
 }
 
 void FixElectrode::init() {
@@ -107,17 +108,17 @@ void FixElectrode::init() {
          "pair {}, or give NULL for eta in every pair_coeff",
          options.name, other, other);
 
-  const std::vector<double> sizes = atoms.find_groups();
-  for (int e = 0; e < capacitor.size; e++)
-    if (sizes[e] == 0)
-      stop(FLERR, lmp, "{}: group {} is empty. Every electrode needs atoms", options.name,
-           options.groups[e]);
-  mark_union_group();
+  atoms.groups.find();
+  if (!atoms.groups.any_dynamic()) atoms.groups.check_members();
+  atoms.groups.mark_union();
   atoms.init();
   for (Setting &value : options.values) value.look_up(lmp);
   if (options.qtotal) options.qtotal->look_up(lmp);
   if (field) field->init();
   tallies = modify->get_compute_by_style("/tally");
+  has_outside_callers = !modify->get_fix_by_style("^numdiff$").empty() ||
+                        !modify->get_compute_by_style("^fep$").empty();
+  in_trials = false;
 
   interactions = std::make_unique<ElectrodeVector>(
       lmp, model, atoms, watch, options.pair_style.empty(),
@@ -129,37 +130,49 @@ void FixElectrode::init() {
 }
 
 void FixElectrode::pre_force(int vflag) {
+  if (in_trials) return evaluate(Occasion::TRIAL);
   const bool timestep = stepped;
-  evaluate(false);
+  evaluate(Occasion::FORCES);
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
   if (timestep && !audit.any_later_fix()) interactions->prepare_forces(eflag, vflag);
 }
 
-void FixElectrode::evaluate(bool setup) {
+void FixElectrode::evaluate(Occasion occasion) {
   const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
   if (!interactions) stop(FLERR, lmp, "{} is new, so this run needs pre yes", options.name);
+  const bool setup = occasion == Occasion::SETUP;
+  awaits_forces = true;
   Changes changes;
+  changes.trial = occasion == Occasion::TRIAL;
   // Commands such as write_restart initialise LAMMPS anew, and run ... pre no may follow them.
   changes.setup = std::exchange(initialised_anew, false) || setup;
   changes.between_runs = std::exchange(between_runs, false);
-  changes.new_step = std::exchange(stepped, false);
+  changes.new_step = !changes.trial && std::exchange(stepped, false);
   // Another fix may have rebuilt the lists since the last forces.
   const bool new_lists = std::exchange(lists_seen, neighbor->ncalls) != neighbor->ncalls;
   changes.relisted = changes.setup || changes.between_runs || neighbor->ago == 0 || new_lists;
-  steps_timed += changes.new_step || (update->whichflag == 2 && !setup);
+  steps_timed += changes.new_step || (update->whichflag == 2 && occasion == Occasion::FORCES);
 
   model.follow();
   std::vector<double> now = model.signature();
   changes.interaction = now != signature;
   signature = std::move(now);
   atoms.follow(this, changes);
+  // What a trial was the first to see is also news to the step, which must go as it would without.
+  if (!changes.trial)
+    changes.positions = std::exchange(moved_in_trials, false) || changes.positions;
+  moved_in_trials = changes.trial && (moved_in_trials || changes.positions);
+  matrix_changes += changes.setup || changes.matrix();
   interactions->follow(changes);
   if (changes.setup) interactions->refuse_overlaps();
   capacitor.follow(changes, holds_potentials() && !options.qtotal);
   if (changes.setup) write_phi();
   choose_charges(changes);
+  if (thermo_energy || update->whichflag == 2)
+    last_source_energy = source_energy(atom->q, field_strength());
   audit.note_charges();
+  if (changes.slots && !changes.setup) audit.check_new_members();
   audit.check_motion(changes, interactions->bonded_pairs());
 }
 
@@ -173,11 +186,34 @@ void FixElectrode::choose_charges(const Changes &changes) {
   // This makes LAMMPS tally every energy and virial, which can double the cost of a step.
   if (variables && (changes.setup || tallies_were_read(lmp)))
     modify->addstep_compute(update->ntimestep + 1);
-  if (field && total.value_or(0) != 0)
-    stop(FLERR, lmp, "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on",
-         options.name);
+  if (field && total.value_or(0) != 0) refuse_charged_field(*total);
 
   capacitor.apply(choose_potentials(inputs, total, changes));
+}
+
+// The energy of a charged cell in a field would depend on the origin.
+void FixElectrode::refuse_charged_field(double total) const {
+  double electrolyte = 0;
+  for (const int i : atoms.electrolyte) electrolyte += atom->q[i];
+  elec_sum(&model.context, &electrolyte, 1);
+  if (std::fabs(total + electrolyte) > 1e-5 * force->qelectron)
+    stop(FLERR, lmp,
+         "{}: ffield on needs neutral electrodes, or a total that cancels the electrolyte's "
+         "charge of {:.6g}. Use symm on, or such a qtotal",
+         options.name, electrolyte);
+}
+
+// Commands between runs may move atoms or set charges, and tell no fix.
+double FixElectrode::fingerprint() const {
+  double sum = 0;
+  for (int i = 0; i < atom->nlocal; i++)
+    sum += elec_hash_uniform(atom->tag[i]) * atom->q[i] *
+           (1 + atom->x[i][0] + M_SQRT2 * atom->x[i][1] + M_PI * atom->x[i][2]);
+  return sum;
+}
+
+bool FixElectrode::is_outdated() const {
+  return on_any_rank(lmp, between_runs && fingerprint() != last_fingerprint);
 }
 
 void FixElectrode::write_phi() {
@@ -195,7 +231,9 @@ void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
 }
 
 void FixElectrode::pre_reverse(int eflag, int vflag) {
+  awaits_forces = false;
   audit.check_charges();
+  tally_source_terms(eflag);
   interactions->add_corrections(eflag, vflag, thermo_virial);
   if (force->pair->compute_flag && force->pair->evflag)
     for (LAMMPS_NS::Compute *tally : tallies) interactions->report_corrections(*tally);
@@ -204,6 +242,7 @@ void FixElectrode::pre_reverse(int eflag, int vflag) {
 void FixElectrode::post_run() {
   capacitor.complete();
   between_runs = true;
+  last_fingerprint = fingerprint();
   announced = false;
   // The variables may read other things in the next run, which need not have a set-up.
   if (options.has_variables()) modify->addstep_compute(update->ntimestep + 1);
@@ -216,31 +255,6 @@ void FixElectrode::report_time(bigint steps) {
   if (options.timer) watch.report(steps);
   watch.reset();
   steps_timed = 0;
-}
-
-// Damped dynamics refuses extra degrees of freedom, and follows the forces without the energy.
-int FixElectrode::min_dof() {
-  return utils::strmatch(update->minimize_style, "^[cs][gd]$");
-}
-
-double FixElectrode::max_alpha(double * /*direction*/) {
-  return std::numeric_limits<double>::max();
-}
-
-double FixElectrode::min_energy(double *forces) {
-  forces[0] = 0;
-  double energy = 0;
-  for (int slot = 0; slot < atoms.count(); slot++)
-    energy += force->qqrd2e * atoms.electronegativity[slot] * atom->q[atoms.own[slot]];
-  elec_sum(&model.context, &energy, 1);
-  for (int e = 0; holds_potentials() && e < capacitor.size; e++)
-    energy -= force->qe2f * capacitor.charges[e] * inputs[e];
-  // At fixed charge the field is itself proportional to the dipole, which halves its energy.
-  if (field)
-    energy -= (holds_potentials() ? 1 : 0.5) * force->qe2f * field->strength *
-              field->dipole(holds_potentials());
-  if (field) energy -= field->energy_in_pe();
-  return energy;
 }
 
 int FixElectrode::pack_forward_comm(int count, int *list, double *buffer, int, int *) {

@@ -10,11 +10,12 @@ class FixElectrodeConp : public FixElectrode {
 public:
   FixElectrodeConp(LAMMPS *lmp, int narg, char **arg);
 
+  bool holds_potentials() const override { return true; }
+
 private:
   std::vector<double> choose_potentials(const std::vector<double> &values,
                                         std::optional<double> total,
                                         const Changes &changes) override;
-  bool holds_potentials() const override { return true; }
 };
 
 class FixElectrodeConq : public FixElectrode {

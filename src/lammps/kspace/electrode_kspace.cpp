@@ -2,6 +2,7 @@
 
 #include "core/pair/budget.h"
 #include "lammps/host/team.h"
+#include "lammps/kspace/charge_response.h"
 #include "lammps/pair/coulomb_range.h"
 #include "lammps/pair/pair_parts.h"
 #include "lammps/pair/stand_in.h"
@@ -324,6 +325,11 @@ void ElectrodeKSpace::add_matrix(elec_points atoms, elec_matrix *matrix, elec_pr
   check(lmp, elec_dipole_matrix(dipole_term(), &green, atoms, matrix));
 }
 
+double ElectrodeKSpace::energy_beyond_matrix(elec_charges charges) const {
+  const elec_moments moments = elec_moments_sum(&context, charges, true);
+  return elec_dipole_excess(dipole_term(), &green, &moments);
+}
+
 // The kept transform is reused only if its atoms are verifiably the same; the timestep cannot tell.
 elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
   const double *x = sites.locate(), *q = atom->q;
@@ -386,6 +392,16 @@ void ElectrodeKSpace::prepare_forces(int eflag, int vflag) {
 }
 
 void ElectrodeKSpace::compute(int eflag, int vflag) {
+  ChargeResponse *electrodes = ChargeResponse::due(lmp, eflag);
+  if (!electrodes) return add_forces(eflag, vflag);
+  // The pair style has already run, with the old charges.
+  electrodes->respond([&] {
+    if (force->pair->compute_flag) force->pair->compute(eflag, vflag);
+    add_forces(eflag, vflag);
+  });
+}
+
+void ElectrodeKSpace::add_forces(int eflag, int vflag) {
   const double start = MPI_Wtime();
   ev_init(eflag, vflag);
   const int wanted = parts_for(eflag, vflag);

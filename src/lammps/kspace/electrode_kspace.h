@@ -64,6 +64,9 @@ public:
 
   void add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress);
 
+  // What the reported energy of a charged cell has beyond that of add_potential().
+  double energy_beyond_matrix(elec_charges charges) const;
+
   // Numbers that change whenever the operator does.
   std::vector<double> signature() const;
 
@@ -125,6 +128,7 @@ private:
                      double *potential);
   elec_charges set_all_sources(bool just_kept);
   elec_field find_field(int wanted, bool just_kept);
+  void add_forces(int eflag, int vflag);
   void watch_charges(const elec_moments &moments);
   double allowed_error() const;
 

@@ -1,6 +1,8 @@
 // The commands and the set-up of the Gaussian pair styles.
 #include "lammps/pair/pair_gauss.h"
 
+#include "lammps/kspace/charge_response.h"
+
 #include "lammps/host/protected_members.h"
 #include "lammps/kspace/electrode_kspace.h"
 #include "lammps/pair/pair_parts.h"
@@ -239,6 +241,13 @@ double PairGauss::single(int i, int j, int itype, int jtype, double rsq, double 
                                                 atom->q[i] * atom->q[j], factor_lj, factor_coul);
   fforce = pair.force;
   return pair.vdw + pair.coul;
+}
+
+void PairWolfGauss::compute(int eflag, int vflag) {
+  if (ChargeResponse *electrodes = ChargeResponse::due(lmp, eflag))
+    electrodes->respond([&] { PairGauss::compute(eflag, vflag); });
+  else
+    PairGauss::compute(eflag, vflag);
 }
 
 } // namespace lammps_electrode

@@ -69,6 +69,8 @@ public:
 class PairWolfGauss : public PairGauss {
 public:
   explicit PairWolfGauss(LAMMPS *lmp) : PairGauss(lmp, true) {}
+
+  void compute(int eflag, int vflag) override;
 };
 
 } // namespace lammps_electrode

@@ -118,15 +118,15 @@ static void test_cg(plates *p, bool neutral) {
                                  (elec_electrode_atoms){p->atoms + p->first, p->count, p->count});
   elec_cg *cg = elec_cg_create(p->context, p->count, 1, 1);
   elec_cg_set_system(cg, (elec_cg_system){multiply, p, preconditioner});
-  if (!neutral) CHECK(elec_cg_free_total(cg, (elec_cg_goal){0, false}).converged);
+  if (!neutral) CHECK(elec_cg_free_total(cg, (elec_cg_goal){0}).converged);
 
   /* A right-hand side that changes linearly is predicted exactly from the third step on. */
   for (int step = 0; step < 3; step++) {
     double own[SIZE], x[SIZE];
     for (int i = 0; i < SIZE; i++) p->b[i] += 0.01 * sin(i);
     p->products = 0;
-    const elec_cg_outcome outcome =
-        elec_cg_solve(cg, 0, p->b + p->first, (elec_cg_goal){step < 2 ? 1e-20 : 1e-18, true}, own);
+    const elec_cg_outcome outcome = elec_cg_solve(
+        cg, 0, p->b + p->first, (elec_cg_goal){step < 2 ? 1e-20 : 1e-18, true, false}, own);
     CHECK(outcome.converged && outcome.iterations <= (step < 2 ? 14 : 0));
     CHECK(p->products == outcome.iterations);
     gather(p, own, x);

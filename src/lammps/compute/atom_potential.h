@@ -1,0 +1,27 @@
+// The potential of any set of charges at each local atom, without the terms of the electrode fix.
+#ifndef ELECTRODE_ATOM_POTENTIAL_H
+#define ELECTRODE_ATOM_POTENTIAL_H
+
+#include "lammps/fix/fix_electrode.h"
+
+namespace lammps_electrode {
+
+class AtomPotential : protected Pointers {
+public:
+  // `user` names the compute in errors.
+  AtomPotential(LAMMPS *lmp, const CoulombModel &model, const std::string &user);
+
+  // In Gaussian units and the convention of the electrode matrix. special_bonds weighs all pairs
+  // but those within the electrodes of `fix`, which may be null. Collective.
+  std::vector<double> of(const elec_atoms &charges, const FixElectrode *fix) const;
+
+private:
+  void weigh_special_pairs(const elec_atoms &charges, const FixElectrode *fix,
+                           double *potential) const;
+
+  const CoulombModel &model;
+  Near near;
+};
+
+} // namespace lammps_electrode
+#endif

@@ -1,0 +1,151 @@
+#include "lammps/compute/compute_gap.h"
+
+#include "atom.h"
+#include "force.h"
+#include "update.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace lammps_electrode {
+
+namespace {
+
+// A net change below this, in elementary charges, is the rounding of a transfer.
+constexpr double NO_NET_CHANGE = 1e-6;
+
+} // namespace
+
+ComputeGap::ComputeGap(LAMMPS *lmp, int narg, char **arg) : ComputeElectrode(lmp, narg, arg) {
+  if (narg != 4 || !utils::strmatch(arg[3], "^d_."))
+    stop(FLERR, lmp,
+         "compute electrode/gap takes one argument, the per-atom property with the changes of "
+         "charge, such as d_change");
+  property = arg[3] + 2;
+  vector_flag = 1;
+  size_vector = static_cast<int>(gaps.size());
+  extvector = 0;
+  vector = gaps.data();
+}
+
+void ComputeGap::require_fix() const {
+  if (!FixElectrode::find(lmp))
+    stop(FLERR, lmp,
+         "compute electrode/gap needs an electrode fix, also under rerun. Define one, such as fix "
+         "electrode/conp");
+}
+
+void ComputeGap::init() {
+  require_fix();
+  ComputeElectrode::init();
+  find_property(lmp, "compute electrode/gap", property, "the changes of charge");
+  potential = std::make_unique<AtomPotential>(lmp, model, style);
+  of_ones_holds_for = -1;
+}
+
+// By atom, ghosts included.
+std::vector<double> ComputeGap::read_changes() {
+  const int index = find_property(lmp, "compute electrode/gap", property, "the changes of charge");
+  std::vector<double> changes(atom->nmax);
+  std::string problem;
+  for (const int i : group_members()) {
+    changes[i] = atom->dvector[index][i];
+    if (!std::isfinite(changes[i]))
+      problem = compose("Compute {}: d_{} of atom {} must be finite", id, property, atom->tag[i]);
+    else if (changes[i] != 0 && fix->electrodes().electrode_of_atom(i) >= 0)
+      problem = compose("Compute {}: atom {} is in an electrode, so its charge cannot be set. "
+                        "Take it out of the compute's group, or set its d_{} to zero",
+                        id, atom->tag[i], property);
+  }
+  refuse_if_any(lmp, problem);
+  copy_to_ghosts(changes);
+  return changes;
+}
+
+double ComputeGap::uptake_per_atom(double net) const {
+  const FixOptions &options = fix->settings();
+  if (std::fabs(net) < NO_NET_CHANGE * force->qelectron) return 0;
+  if (!fix->holds_potentials() && options.groups.size() > 1)
+    stop(FLERR, lmp,
+         "Compute {}: d_{} changes the net charge by {:.6g}, which nothing can take up, as {} "
+         "holds the charge of each electrode. Make the changes sum to zero, or use fix "
+         "electrode/conp",
+         id, property, net, options.name);
+  const bool constrained = options.neutral() || options.qtotal || !fix->holds_potentials();
+  return constrained ? -net / fix->electrodes().total_count() : 0;
+}
+
+const std::vector<double> &ComputeGap::potential_of_ones(const elec_atoms &before) {
+  if (std::exchange(of_ones_holds_for, fix->matrix_version()) == fix->matrix_version())
+    return of_ones;
+  const ElectrodeAtoms &atoms = fix->electrodes();
+  std::vector<double> ones(atom->nmax);
+  for (const int i : atoms.with_ghosts) ones[i] = 1;
+  const std::vector<double> felt = potential->of({before.x, ones.data(), before.width2}, fix);
+  of_ones = atoms.hardness;
+  for (int slot = 0; slot < atoms.count(); slot++) of_ones[slot] += felt[atoms.own[slot]];
+  return of_ones;
+}
+
+double ComputeGap::convention(const elec_atoms &before, const double *q) const {
+  return model.kspace ? model.kspace->energy_beyond_matrix({atom->nlocal, before.x, q}) : 0;
+}
+
+double ComputeGap::dot(const std::vector<double> &by_atom, const double *other) const {
+  return elec_inner_product(&model.context, atom->nlocal, by_atom.data(), other);
+}
+
+// Where the electrodes' charges are held, the field follows the dipole of the cell.
+double ComputeGap::frozen_field_work(const std::vector<double> &changes) const {
+  const FiniteField *field = fix->finite_field();
+  if (!field) return 0;
+  std::vector<double> heights(atom->nlocal);
+  for (const int i : group_members()) heights[i] = field->height_of(i, fix->holds_potentials());
+  const double dipole = dot(changes, heights.data());
+  const double following = fix->holds_potentials() ? 0 : 2 * M_PI / box_cell(lmp).volume;
+  return dipole * (following * dipole - applied_field());
+}
+
+void ComputeGap::compute_vector() {
+  invoked_vector = update->ntimestep;
+  require_fix();
+  const elec_atoms before = current_charges();
+  if (fix->is_outdated())
+    stop(FLERR, lmp,
+         "Compute {} needs the electrode charges of the atoms as they are now. Put a run 0 before "
+         "its use",
+         id);
+  const ElectrodeAtoms &atoms = fix->electrodes();
+  const int local = atom->nlocal;
+  const std::vector<double> changes = read_changes();
+  const std::vector<double> felt = potential->of({before.x, changes.data(), before.width2}, fix);
+
+  std::vector<double> q(before.q, before.q + local);
+  elec_add_scaled(local, 1, changes.data(), q.data());
+  double energy = (dot(felt, before.q) + dot(felt, q.data())) / 2 - convention(before, before.q);
+  gaps[1] = force->qqrd2e * (energy + convention(before, q.data()) + frozen_field_work(changes));
+
+  // The electrodes first take up the net change evenly, and then relax at that total.
+  double net = std::accumulate(changes.begin(), changes.begin() + local, 0.0);
+  elec_sum(&model.context, &net, 1);
+  const double uptake = uptake_per_atom(net);
+  std::vector<double> added;
+  for (const int i : atoms.own) added.push_back(felt[i]);
+  if (uptake != 0) {
+    const std::vector<double> &unit = potential_of_ones(before);
+    double sum = 0;
+    for (int slot = 0; slot < atoms.count(); slot++)
+      sum += fix->phi()[slot] + added[slot] + unit[slot] * (q[atoms.own[slot]] + uptake / 2);
+    elec_sum(&model.context, &sum, 1);
+    energy += uptake * sum;
+    elec_add_scaled(atoms.count(), uptake, unit.data(), added.data());
+  }
+  const Capacitor::Relaxation relaxed = fix->relax(added);
+  for (int slot = 0; slot < atoms.count(); slot++)
+    q[atoms.own[slot]] += uptake + relaxed.charges[slot];
+  gaps[0] = force->qqrd2e * (energy + relaxed.energy + convention(before, q.data())) +
+            fix->source_energy(q.data(), relaxed.field) -
+            fix->source_energy(before.q, fix->field_strength());
+}
+
+} // namespace lammps_electrode
