@@ -82,6 +82,25 @@ def test_charging_errors_hold_for_noise_as_slow_as_the_signal():
         assert_calibrated([getattr(fit, name) for fit in fits], truth)
 
 
+@pytest.mark.parametrize("offset", [0.3, -1e4])
+def test_an_offset_does_not_change_the_times(offset):
+    rng = np.random.default_rng(6)
+    curves = [charging_curve(TIME) + noise(rng, len(TIME), 4, 2) for _ in range(3)]
+    plain = analysis.fit_charging(TIME, curves)
+    shifted = analysis.fit_charging(TIME, [curve + offset for curve in curves])
+    for name in "tau1", "tau2", "fraction":
+        assert getattr(shifted, name) == pytest.approx(getattr(plain, name), rel=1e-4)
+    assert shifted.initial.value == pytest.approx(offset, abs=5)
+    assert shifted(TIME) == pytest.approx(plain(TIME) + offset, abs=1e-3)
+
+
+def test_initial_value_can_be_held():
+    curves = [50 + charging_curve(TIME)] * 3
+    fit = analysis.fit_charging(TIME, curves, initial=50)
+    assert fit.initial == (50, 0) and fit.tau1.value == pytest.approx(2)
+    assert analysis.fit_charging(TIME, curves, initial=40).tau1.value > 2.05
+
+
 def test_run_shorter_than_tau2():
     time = TIME / 20
     curves = [scale * charging_curve(time) for scale in (0.9, 1, 1.1)]

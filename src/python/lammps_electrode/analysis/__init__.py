@@ -1,4 +1,4 @@
-"""From LAMMPS's output files to profiles, charging times and capacitances, with errors.
+"""From LAMMPS's output files to profiles, charging times, capacitances and impedances.
 
 Charges are in e, potentials in V and lengths in Å, as in `units real` and `units metal`.
 """
@@ -17,21 +17,41 @@ from ._base import AnalysisError, Estimate
 from ._blocks import block_average
 from ._capacitance import capacitance_from_fluctuations, capacitance_from_mean
 from ._charging import ChargingFit, fit_charging
-from ._plots import plot_charging, plot_profile
-from ._profile import Profile, read_profile
+from ._curve import Curve, CurvePoints, capacitance_curve
+from ._density import Density, read_density
+from ._impedance import Impedance, impedance
+from ._interfaces import Interface, interfaces
+from ._output import write_csv
+from ._plots import plot_charging, plot_convergence, plot_curve, plot_impedance, plot_profile
+from ._profile import AveragedProfile, Profile, average_profile, read_profile
 from ._series import read_series
 
 __all__ = [
     "AnalysisError",
+    "AveragedProfile",
     "ChargingFit",
+    "Curve",
+    "CurvePoints",
+    "Density",
     "Estimate",
+    "Impedance",
+    "Interface",
     "Profile",
+    "average_profile",
     "block_average",
+    "capacitance_curve",
     "capacitance_from_fluctuations",
     "capacitance_from_mean",
     "fit_charging",
+    "impedance",
+    "interfaces",
     "plot_charging",
+    "plot_convergence",
+    "plot_curve",
+    "plot_impedance",
     "plot_profile",
+    "read_density",
     "read_profile",
     "read_series",
+    "write_csv",
 ]

@@ -1,14 +1,23 @@
 """Types and checks that the whole analysis shares."""
 
+import importlib
 import math
 import os
-from typing import NamedTuple
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 FilePath = str | os.PathLike[str]
+
+# The SI fixes the first two exactly. They stand here because importing scipy takes longer than
+# reading most files.
+_ELEMENTARY_CHARGE, _BOLTZMANN, _PERMITTIVITY = 1.602176634e-19, 1.380649e-23, 8.8541878188e-12
+VOLT_PER_KELVIN = _BOLTZMANN / _ELEMENTARY_CHARGE
+EPSILON_0 = _PERMITTIVITY / _ELEMENTARY_CHARGE * 1e-10  # e / (V Å)
+MICROCOULOMB_PER_CM2 = _ELEMENTARY_CHARGE * 1e22  # in 1 e/Å²
 
 
 class AnalysisError(ValueError):
@@ -48,3 +57,19 @@ def samples(values: ArrayLike, name: str, least: int) -> Array:
 def require_positive(value: float, name: str) -> None:
     if not 0 < value < math.inf:
         raise AnalysisError(f"{name} must be a number above zero, not {value}")
+
+
+def note(message: str) -> None:
+    """Warn; the command prints this as a note."""
+    warnings.warn(message, stacklevel=3)
+
+
+def need(module: str, package: str) -> Any:
+    """Import a package that only some inputs or commands need."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise AnalysisError(
+            f"this needs {package}: install lammps-electrode with its [analysis] extra, "
+            f"or run `pip install {package}`"
+        ) from error

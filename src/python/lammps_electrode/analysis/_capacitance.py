@@ -4,19 +4,48 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import constants
 
-from ._base import AnalysisError, Estimate, require_positive, samples
+from ._base import (
+    MICROCOULOMB_PER_CM2,
+    VOLT_PER_KELVIN,
+    AnalysisError,
+    Array,
+    Estimate,
+    require_positive,
+    samples,
+)
 from ._blocks import FEWEST_BLOCKS, block_average
 
-_MICROFARAD_PER_CM2 = constants.micro / constants.centi**2
-_E_PER_VOLT_A2 = constants.e / constants.angstrom**2
+
+def per_area(area: float) -> float:
+    """Return the factor from e to µC/cm², and from e/V to µF/cm²."""
+    require_positive(area, "the area")
+    return MICROCOULOMB_PER_CM2 / area
+
+
+def thermal_voltage(temperature: float) -> float:
+    require_positive(temperature, "the temperature")
+    return VOLT_PER_KELVIN * temperature
+
+
+def fluctuating(charge: ArrayLike, name: str, least: int) -> Array:
+    """Return the samples of a charge that was free to fluctuate."""
+    q = samples(charge, name, least)
+    if np.ptp(q) <= 1e-6 * np.abs(q).max():
+        raise AnalysisError(f"{name} does not fluctuate: use a run at constant voltage")
+    return q
+
+
+def require_vacuum(vacuum: float) -> None:
+    if not 0 <= vacuum < math.inf:
+        raise AnalysisError(
+            f"the vacuum capacitance must not be negative or infinite, but is {vacuum}: "
+            "use f_ID[1][2] of a fix with `symm on`"
+        )
 
 
 def _per_area(value: float, error: float, area: float) -> Estimate:
-    require_positive(area, "the area")
-    scale = _E_PER_VOLT_A2 / _MICROFARAD_PER_CM2 / area
-    return Estimate(value * scale, error * scale)
+    return Estimate(value * per_area(area), error * per_area(area))
 
 
 def capacitance_from_mean(charge: ArrayLike, voltage: ArrayLike, area: float) -> Estimate:
@@ -46,15 +75,7 @@ def capacitance_from_fluctuations(
     Charges that minimise the energy lack the thermal noise of the empty capacitor, so its
     capacitance `vacuum` (e/V) is added. Give 0 for `electrode/thermo`, which supplies that noise.
     """
-    q = samples(charge, "the charge", FEWEST_BLOCKS)
-    require_positive(temperature, "the temperature")
-    if not 0 <= vacuum < math.inf:
-        raise AnalysisError(
-            f"the vacuum capacitance must not be negative or infinite, but is {vacuum}: "
-            "use f_ID[1][2] of a fix with `symm on`"
-        )
-    if np.ptp(q) <= 1e-6 * np.abs(q).max():
-        raise AnalysisError("the charge does not fluctuate: use a run at constant voltage")
-    thermal_voltage = constants.k * temperature / constants.e
-    response = block_average((q - q.mean()) ** 2 / thermal_voltage)
+    require_vacuum(vacuum)
+    q = fluctuating(charge, "the charge", FEWEST_BLOCKS)
+    response = block_average((q - q.mean()) ** 2 / thermal_voltage(temperature))
     return _per_area(response.value + vacuum, response.error, area)
