@@ -83,7 +83,7 @@ def charging(output: Path, picture: Path) -> None:
         time = next(iter(runs.values()))["v_time"]
         curves = [jobs.sign(n) * series["v_dipole"] for n, series in runs.items()]
         paper = PAPER[name]
-        fit = analysis.fit_charging(time, curves, tau2=paper.tau2)
+        fit = analysis.fit_charging(time, curves, tau2=paper.tau2, initial=0)
         published = ChargingFit(*(Estimate(value, 0) for value in paper))(time)
         late = time > time[-1] / 2
         row(
