@@ -3,6 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 JOBS ?= $(shell nproc)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
+OUTER_PATH := $(PATH)
 export PATH := $(BIN):$(PATH)
 CONFIGURE := cmake -S . --log-level=WARNING -D Python_EXECUTABLE=$(BIN)/python \
 	-D ELECTRODE_TESTS=on -D ELECTRODE_WERROR=on
@@ -13,7 +14,7 @@ UNIFIED := build/release/UnifiedSource.cpp
 TIDY := clang-tidy --quiet -p build/release --config-file=.clang-tidy \
 	$(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=40000)
 
-.PHONY: install run test lint format sanitize bench bench-everyday clean
+.PHONY: install run test check hosts aarch64 wheel lint format sanitize bench bench-everyday clean
 
 # The plugin and the C tests share one build folder, so each file is compiled once.
 install: .venv/ready
@@ -33,6 +34,31 @@ run: install
 test: install
 	ctest --test-dir build/release --output-on-failure -j $(JOBS)
 	pytest --quiet -n $(JOBS)
+
+# The sample of the tests on any LAMMPS: make check LMP=/path/to/lmp PLUGIN=build/own
+PLUGIN ?= build/own
+check: export PATH := $(OUTER_PATH)
+check: export ELECTRODE_TEST_LMP = $(or $(LMP),$(error Name the program: make check LMP=/path/to/lmp))
+check: export ELECTRODE_TEST_MPIEXEC = $(MPIEXEC)
+check: export ELECTRODE_TEST_PLUGIN = $(PLUGIN)
+check: build/check/ready
+	build/check/bin/python -m pytest --quiet -rs unittest/lammps/host/test_sample.py
+
+build/check/ready:
+	$(PYTHON) -m venv build/check
+	build/check/bin/pip install --quiet --disable-pip-version-check --no-compile numpy scipy pytest
+	@touch $@
+
+hosts: install
+	@sh cmake/system-packages.sh hosts
+	bash .ci/older-wheels
+
+aarch64: .venv/ready
+	@sh cmake/system-packages.sh aarch64
+	bash .ci/aarch64
+
+wheel: .venv/ready
+	bash .ci/manylinux
 
 lint: install
 	@sh cmake/system-packages.sh lint

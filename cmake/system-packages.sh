@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs the Debian packages that `build` or `lint` lacks, or prints the command that would.
+# Installs the Debian packages that `build`, `lint`, `hosts` or `aarch64` lacks, or prints the
+# command that would.
 set -eu
 missing=""
 
@@ -14,6 +15,13 @@ if [ "$1" = lint ]; then
   want clang-format command -v clang-format
   want clang-tidy command -v clang-tidy
   want libomp-dev sh -c 'ls /usr/lib/llvm-*/lib/clang/*/include/omp.h'
+elif [ "$1" = hosts ]; then
+  want clang-16 command -v clang-16
+  want libomp-dev sh -c 'ls /usr/lib/llvm-*/lib/clang/*/include/omp.h'
+  want libopenblas-openmp-dev sh -c 'ls /usr/lib/*/openblas-openmp/libopenblas.a'
+elif [ "$1" = aarch64 ]; then
+  want g++-aarch64-linux-gnu command -v aarch64-linux-gnu-g++
+  want qemu-user command -v qemu-aarch64
 else
   want build-essential command -v "${CXX:-c++}"
   want cmake command -v cmake

@@ -5,6 +5,7 @@
 #include "lammps/fix/fix_field.h"
 #include "lammps/fix/fix_modes.h"
 #include "lammps/fix/fix_source.h"
+#include "lammps/host/citation.h"
 #include "lammps/host/host.h"
 #include "lammps/host/host_check.h"
 #include "lammps/kspace/ewald_electrode.h"
@@ -24,10 +25,12 @@ struct Descriptor {
 };
 
 template <typename Style> void *make_plain(LAMMPS *lmp) {
+  cite_the_method(lmp);
   return new Style(lmp);
 }
 
 template <typename Style> void *make_parsed(LAMMPS *lmp, int narg, char **arg) {
+  cite_the_method(lmp);
   return new Style(lmp, narg, arg);
 }
 

@@ -1,4 +1,4 @@
-# Every test_*.c is one program, run on one rank and on three.
+# Every test_*.c is one program, run on one rank and, with MPI, on three.
 if(HOST_IS_WHEEL)
   find_program(MPIEXEC_EXECUTABLE mpiexec HINTS "${mpi_headers}/../bin" NO_DEFAULT_PATH REQUIRED)
 endif()
@@ -12,6 +12,9 @@ foreach(source ${tests})
   target_include_directories(${name} PRIVATE ../support)
   target_link_libraries(${name} PRIVATE core ${HOST_MPI_LIBRARIES})
   add_test(NAME ${name} COMMAND ${name})
-  add_test(NAME ${name}_3_ranks COMMAND "${MPIEXEC_EXECUTABLE}" -n 3 $<TARGET_FILE:${name}>)
-  set_tests_properties(${name} ${name}_3_ranks PROPERTIES ENVIRONMENT "${no_spinning}")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${no_spinning}")
+  if(HOST_HAS_MPI)
+    add_test(NAME ${name}_3_ranks COMMAND "${MPIEXEC_EXECUTABLE}" -n 3 $<TARGET_FILE:${name}>)
+    set_tests_properties(${name}_3_ranks PROPERTIES ENVIRONMENT "${no_spinning}")
+  endif()
 endforeach()

@@ -1,12 +1,12 @@
 #include "lammps/compute/compute_electrode.h"
 
+#include "lammps/host/versions.h"
+
 #include "atom.h"
 #include "comm.h"
 #include "domain.h"
-#include "input.h"
 #include "neighbor.h"
 #include "update.h"
-#include "variable.h"
 
 #include <algorithm>
 #include <cmath>
@@ -86,10 +86,10 @@ double ComputeElectrode::squared_charges() const {
 void ComputeElectrode::warn_of_lost_field() {
   if (fix || warned_field || !box_cell(lmp).periodic[2]) return;
   bool suspect =
-      input->command && std::string(input->command) == "rerun" &&
+      present_command(lmp) == "rerun" &&
       std::fabs(squared_charges() - first_squared_charges) > 1e-6 * first_squared_charges;
-  for (int index = 0; index < input->variable->nvar; index++)
-    suspect = suspect || utils::strmatch(input->variable->names[index], "_ffield_zfield$");
+  for (const std::string &name : variable_names(lmp))
+    suspect = suspect || utils::strmatch(name, "_ffield_zfield$");
   if (suspect)
     warn_once(FLERR, lmp, warned_field,
               compose("Compute {} has no electrode fix beside it, so it leaves out any applied "

@@ -1,11 +1,11 @@
 #include "lammps/fix/audit.h"
 
 #include "lammps/host/protected_members.h"
+#include "lammps/host/versions.h"
 
 #include "atom.h"
 #include "compute.h"
 #include "domain.h"
-#include "input.h"
 #include "modify.h"
 #include "update.h"
 
@@ -88,7 +88,7 @@ std::string Audit::energy_advice() const {
 }
 
 void Audit::check_tempering() {
-  if (!input->command || !utils::strmatch(input->command, "^temper")) return;
+  if (!utils::strmatch(present_command(lmp), "^temper")) return;
   if (subject.options.thermostat)
     warn(FLERR, "temper does not exchange the temperature of the thermo-potentiostat, so it "
                 "samples the wrong ensemble. Use fix electrode/conp");

@@ -47,8 +47,8 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
 }
 
 FixElectrode *FixElectrode::find(LAMMPS *lmp) {
-  for (int i = 0; i < lmp->modify->nfix; i++)
-    if (auto *fix = dynamic_cast<FixElectrode *>(lmp->modify->get_fix_by_index(i))) return fix;
+  for (int i = 0; Fix *any = lmp->modify->get_fix_by_index(i); i++)
+    if (auto *fix = dynamic_cast<FixElectrode *>(any)) return fix;
   return nullptr;
 }
 

@@ -1,6 +1,7 @@
 #include "lammps/fix/fix_options.h"
 
 #include "core/solve/cg.h"
+#include "lammps/host/versions.h"
 
 #include "atom.h"
 #include "force.h"
@@ -233,9 +234,7 @@ int FixOptions::modify(LAMMPS *lmp, const std::vector<std::string> &command) {
   } else if (command[0] == "drift") {
     drift = words.number("the distance", not_negative);
   } else if (command[0] == "tf") {
-    int first = 0, last = 0;
-    utils::bounds_typelabel(FLERR, words.word("the atom type"), 1, lmp->atom->ntypes, first, last,
-                            lmp, LAMMPS_NS::Atom::ATOM);
+    const auto [first, last] = type_range(FLERR, lmp, words.word("the atom type"));
     const ThomasFermi metal{words.number("the Thomas-Fermi length", not_negative),
                             words.number("the atomic volume", above_zero)};
     for (int type = first; type <= last; type++) thomas_fermi[type] = metal;

@@ -97,7 +97,8 @@ bool tallies_were_read(LAMMPS *lmp) {
             std::max({compute->invoked_scalar, compute->invoked_vector, compute->invoked_array,
                       compute->invoked_peratom, compute->invoked_local}) == now);
   };
-  return std::any_of(lmp->modify->compute, lmp->modify->compute + lmp->modify->ncompute, read);
+  const auto &computes = lmp->modify->get_compute_list();
+  return std::any_of(computes.begin(), computes.end(), read);
 }
 
 elec_cell box_cell(LAMMPS *lmp) {

@@ -106,7 +106,7 @@ void KernelPair::run(const Plan &plan, const double *x, bool staged, Pair &style
 // The core computes every pair once, whatever `newton` says. With newton off LAMMPS does not send
 // the ghosts' shares home, so they go through arrays of our own.
 void KernelPair::collect_ghost_shares() {
-  comm->reverse_comm(this, comm_reverse_off);
+  comm->reverse_comm(this);
   for (const Output &output : outputs) {
     if (!output.destination) continue;
     const size_t values = static_cast<size_t>(atom->nlocal) * output.width;

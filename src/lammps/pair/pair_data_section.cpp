@@ -1,5 +1,7 @@
 #include "lammps/pair/pair_data_section.h"
 
+#include "lammps/host/versions.h"
+
 #include "comm.h"
 #include "input.h"
 #include "platform.h"
@@ -33,7 +35,7 @@ std::string find_heading(const std::string &path) {
 } // namespace
 
 bool PairDataSection::ends_in_cutoff() {
-  if (!input->command || std::string(input->command) != "read_data") return false;
+  if (present_command(lmp) != "read_data") return false;
   if (file == input->arg[0]) return cutoff;
   file = input->arg[0];
   bool found = false;

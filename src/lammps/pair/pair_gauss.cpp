@@ -1,6 +1,7 @@
 // The commands and the set-up of the Gaussian pair styles.
 #include "lammps/pair/pair_gauss.h"
 
+#include "lammps/host/versions.h"
 #include "lammps/kspace/charge_response.h"
 
 #include "lammps/host/protected_members.h"
@@ -72,9 +73,8 @@ void PairGauss::coeff(int narg, char **arg) {
          "sigma eta|NULL [cut_lj]",
          name);
   if (!allocated) allocate();
-  int ilo = 0, ihi = 0, jlo = 0, jhi = 0;
-  utils::bounds_typelabel(FLERR, arg[0], 1, atom->ntypes, ilo, ihi, lmp, LAMMPS_NS::Atom::ATOM);
-  utils::bounds_typelabel(FLERR, arg[1], 1, atom->ntypes, jlo, jhi, lmp, LAMMPS_NS::Atom::ATOM);
+  auto [ilo, ihi] = type_range(FLERR, lmp, arg[0]);
+  auto [jlo, jhi] = type_range(FLERR, lmp, arg[1]);
   if (ilo == ihi && jlo == jhi && jlo < ilo) {
     std::swap(ilo, jlo);
     std::swap(ihi, jhi);

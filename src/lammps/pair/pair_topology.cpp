@@ -31,7 +31,7 @@ void PairTopology::choose_atoms(LAMMPS_NS::Pair *pair) {
   const int count = atom->nlocal + atom->nghost;
   homes.resize(count);
   std::fill_n(homes.begin(), atom->nlocal, own);
-  comm->forward_comm(pair, HOME_SIZE);
+  comm->forward_comm(pair);
 
   const int included = group->bitmask[neighbor->includegroup];
   takes_part.resize(count);

@@ -1,14 +1,13 @@
-"""The build for a LAMMPS of the user's own, and the refusal to load into any other."""
+"""The build for a LAMMPS of the user's own."""
 
 import os
+import re
 import subprocess
 
 import pytest
-from runner import BARE_LMP, PREFIX, PROJECT, launch, run
+from runner import BARE_LMP, OWN_LMP, PREFIX, PROJECT
 
-from lammps_electrode import plugin_path
-
-HEADERS = BARE_LMP.parent / "include" / "lammps"
+pytestmark = pytest.mark.skipif(bool(OWN_LMP), reason="takes the headers of the LAMMPS wheel")
 
 
 def configure(folder, *options):
@@ -21,18 +20,23 @@ def configure(folder, *options):
 
 
 def test_cmake_reads_the_version_of_a_source_tree(tmp_path):
-    (tmp_path / "version.h").write_text('#define LAMMPS_VERSION "4 Feb 2026"\n')
-    done = configure(tmp_path / "build", f"-DLAMMPS_SOURCE_DIR={tmp_path}", "-DLAMMPS_SIZES=bigbig")
+    version = '#define LAMMPS_VERSION "4 Feb 2026"\n#define LAMMPS_UPDATE "Development"\n'
+    (tmp_path / "version.h").write_text(version)
+    options = [f"-DLAMMPS_SOURCE_DIR={tmp_path}", "-DLAMMPS_SIZES=bigbig", "-DBUILD_MPI=off"]
+    done = configure(tmp_path / "build", *options)
     assert done.returncode == 0, done.stderr
     commands = (tmp_path / "build" / "compile_commands.json").read_text()
     assert "-DELECTRODE_HOST_VERSION=20260204" in commands
+    assert "-DELECTRODE_HOST_IS_DEVELOPMENT=1" in commands
     assert "-DLAMMPS_BIGBIG" in commands
+    assert "src/core/base/serial" in commands
 
 
 def test_cmake_reads_the_version_of_an_installation(tmp_path):
     done = configure(tmp_path, f"-DLAMMPS_PREFIX={BARE_LMP.parent}")
     assert done.returncode == 0, done.stderr
     assert "Building for LAMMPS 20250722 (smallbig)" in done.stdout
+    assert "without MPI" not in done.stdout
 
 
 def test_cmake_names_a_wrong_folder(tmp_path):
@@ -41,44 +45,11 @@ def test_cmake_names_a_wrong_folder(tmp_path):
     assert "No version.h" in done.stderr
 
 
-@pytest.mark.parametrize(
-    ("version", "sizes", "built_for"),
-    [(20240829, "SMALLBIG", "20240829 with 32-bit"), (20250722, "BIGBIG", "20250722 with 64-bit")],
-)
-def test_a_plugin_for_another_lammps_refuses_to_load(tmp_path, version, sizes, built_for):
-    """Only the check is compiled for the other host, as the whole plugin would take a minute."""
-    entry = tmp_path / "entry.cpp"
-    entry.write_text(
-        '#include "host_check.h"\n'
-        'extern "C" void lammpsplugin_init(void *lmp, void *, void *) {'
-        " lammps_electrode::refuse_other_host(lmp); }\n"
-    )
-    source = PROJECT / "src" / "lammps"
-    includes = [f"-I{folder}" for folder in (source, HEADERS, PREFIX / "include")]
-    defines = [f"-DELECTRODE_HOST_VERSION={version}", f"-DLAMMPS_{sizes}", "-DMPICH_SKIP_MPICXX"]
-    files = [entry, source / "host_check.cpp", "-o", tmp_path / "otherplugin.so"]
-    subprocess.run(
-        ["c++", "-std=c++17", "-shared", "-fPIC", *includes, *defines, *files], check=True
-    )
+def test_the_serial_header_has_all_of_mpi_that_we_use():
+    def names(*paths):
+        return {name for path in paths for name in re.findall(r"\bMPI_\w+", path.read_text())}
 
-    for script, plugin in ("print loaded", tmp_path), ("plugin load ./otherplugin.so", None):
-        output = launch(tmp_path, script, ranks=2, plugin=plugin)
-        assert output.status != 0
-        assert f"was built for LAMMPS {built_for}" in output.text
-        assert "this is LAMMPS 20250722 with 32-bit" in output.text
-        assert "Rebuild the plugin" in output.text
-
-
-def test_plugin_load_overrides_the_built_in(tmp_path):
-    script = f"""
-        plugin load {plugin_path()}
-        atom_style charge
-        region box block 0 5 0 5 0 5
-        create_box 1 box
-        mass 1 1
-        pair_style coul/long 2
-        pair_coeff * *
-        kspace_style pppm/electrode 1e-4
-        run 0
-    """
-    run(tmp_path, script, ["pppm/electrode"], plugin=None)
+    sources = [path for kind in ("c", "h", "cpp") for path in PROJECT.glob(f"src/**/*.{kind}")]
+    used = names(*(path for path in sources if path.name != "host_check.c"))
+    assert "MPI_Allreduce" in used
+    assert used <= names(PROJECT / "src/core/base/serial/mpi.h")

@@ -1,0 +1,170 @@
+"""A sample that covers every style and `clear`, for any LAMMPS with KSPACE and MOLECULE.
+
+This is what `make check` runs, so it needs numpy, scipy and pytest and nothing else.
+"""
+
+from pathlib import Path
+
+import cells
+import numpy as np
+import pytest
+import runner
+from cases import RECORD, RUN_0, SOLVERS, ByAtom, Case, capacitor, stirred
+from exact import Exact
+from judge import check, judge, judge_all
+from minimised import ENERGY_YES, changed, minimised_energy
+from states import history, run_scripts, simulate, simulate_all
+
+WIDTHS = {1: 1.2, 2: 2.1, 3: 1.8, 4: 1.5, 6: 1.1}
+SCREENED = {1: (0.4, 17.0), 2: (0.9, 11.0), 3: (0.0, 9.0), 4: (0.6, 14.0)}
+STOCK = "pair_style lj/cut/coul/long 9\npair_coeff * * 0 1\npair_modify table 0"
+# Far enough for the lists to be rebuilt, and for atoms to change rank.
+MOVE = stirred(6000) + "neighbor 0.3 bin\nneigh_modify delay 0\nrun 14" + RECORD
+SUFFIX = next((runner.LMP[n + 1] for n, w in enumerate(runner.LMP) if w in ("-sf", "-suffix")), "")
+# KOKKOS and the GPU package start with newton off.
+NEWTON_ON = {"kk": "package kokkos neigh half newton on\n"}.get(SUFFIX, "") + "newton on"
+
+on_ranks = pytest.mark.parametrize("ranks", [1, 2])
+
+
+@on_ranks
+def test_the_fixes_and_kspace_styles_across_clear(tmp_path: Path, ranks: int) -> None:
+    cases = [
+        capacitor("slab", "pppm", pair=STOCK),
+        capacitor("ew2d", "ewald", mode="conq", values=(-0.35, 0.35), symm=False, algo=SOLVERS[1]),
+        capacitor("ffield", "pppm", mode="thermo", algo=SOLVERS[2]),
+        capacitor("wire", "ewald", eta=ByAtom(1.1, 0.17), thomas_fermi=SCREENED),
+        capacitor("periodic", "pppm", {"tilt": (2.0, -1.5, 3.0)}, pair=STOCK, prologue=NEWTON_ON),
+    ]
+    for state in check(tmp_path, *cases, then=MOVE, ranks=ranks):
+        assert f"on {ranks} procs for 14 steps" in state.log, "this mpiexec is for another MPI"
+        assert int(state.logged(r"Neighbor list builds = (\d+)")) > 0
+
+
+@on_ranks
+def test_the_gaussian_pair_styles(tmp_path: Path, ranks: int) -> None:
+    long, wolf = capacitor("slab", "pppm", eta=WIDTHS), capacitor(kspace=None, eta=WIDTHS, wolf=0.2)
+    cases = [long.but(prologue=NEWTON_ON), wolf, long.but(prologue="newton off")]
+    check(tmp_path, *cases, then=MOVE, ranks=ranks)
+
+
+@on_ranks
+def test_water_with_three_and_four_sites(tmp_path: Path, ranks: int) -> None:
+    case = capacitor("slab", "pppm", {"ions": 0}, pair=STOCK, special=(0.3, 0.8))
+    case = case.but(cell=cells.with_water(case.cell))
+    then = stirred() + "run 2" + RECORD
+    check(tmp_path, case, then=then, ranks=ranks)
+
+    case = case.but(pair=None, tip4p=0.15, special=(0, 0), prologue=NEWTON_ON)
+    script = case.script(tmp_path, then).replace("pppm/electrode", "pppm/electrode/tip4p")
+    judge(case, *run_scripts(tmp_path, [(script, case.styles)], ranks=ranks)[0])
+
+
+def test_who_does_the_pair_forces(tmp_path: Path) -> None:
+    """An accelerator package keeps its pair style. Otherwise our kernels take it over."""
+    hybrid = """
+        pair_style hybrid/overlay lj/cut 5 coul/long 9
+        pair_coeff * * lj/cut 0 1
+        pair_coeff * * coul/long
+        pair_modify table 0
+    """
+    # The GPU package wants LAMMPS's lists for a hybrid, which is a matter of its command line.
+    pairs = [STOCK] if SUFFIX == "gpu" else [STOCK, hybrid]
+    cases = [capacitor("slab", "pppm", pair=pair) for pair in pairs]
+    states = check(tmp_path, *cases, then="run 1\ninfo system" + RECORD)
+    assert [state.taken_over for state in states] == [not SUFFIX] * len(pairs)
+    assert states[0].logged(r"Atoms += .* style = (\S+)") == f"lj/cut/coul/long/{SUFFIX}".rstrip(
+        "/"
+    )
+
+
+@on_ranks
+def test_the_computes(tmp_path: Path, ranks: int) -> None:
+    case = Case(cells.crystal_plates("slab"), "pppm", symm=True, potentials=True)
+    then = """
+        compute profile all electrode/profile 600
+        fix save all ave/time 1 1 1 c_profile[*] mode vector file profile format " %.15g"
+        run 1
+    """
+    state = simulate(tmp_path, case, then + RECORD, ranks=ranks)
+    runner.assert_ours(state.log, ["electrode/potential/atom", "electrode/profile"])
+    assert np.abs(state.atoms["c_potential"] - Exact(case, state).atom_potentials).max() < 1e-4
+    _, z, _, _, potential = np.loadtxt((tmp_path / "profile").read_text().splitlines()[-600:]).T
+    bottom, top = np.interp(case.cell.origin[2] + np.array([3.1, 26.9]), z, potential)
+    assert top - bottom == pytest.approx(case.values[1] - case.values[0], rel=0.01)
+
+
+def test_the_minimised_energy_and_its_gap(tmp_path: Path) -> None:
+    case = capacitor("slab", "ewald")
+    changes = np.zeros(len(case.cell.q))
+    cation, anion = case.cell.first(cells.CATION), case.cell.first(cells.ANION)
+    changes[[cation - 1, anion - 1]] = 1, -1
+    then = f"""
+        fix change all property/atom d_change
+        set atom {cation} d_change 1
+        set atom {anion} d_change -1
+        compute gap ions electrode/gap d_change
+    """
+    state = simulate(tmp_path, case, ENERGY_YES + then + case.thermo("c_gap[1]") + RUN_0)
+    runner.assert_ours(state.log, ["electrode/gap"])
+    before = minimised_energy(case, state)
+    after = minimised_energy(case, changed(state, q=state.q + changes))
+    assert state["c_gap[1]"] == pytest.approx(after - before, abs=1e-3)
+    assert state["pe"] == pytest.approx(Exact(case, state).mechanics[0].sum() + state["f_e"], 1e-5)
+
+
+def test_threads(tmp_path: Path) -> None:
+    cases = [capacitor("slab", "pppm", pair=STOCK), capacitor("ew2d", algo=SOLVERS[2], eta=WIDTHS)]
+    states = simulate_all(tmp_path, cases, MOVE, env={"OMP_NUM_THREADS": 2})
+    judge_all(cases, states)
+    if states[0].logged(r"MPI tasks x (\w+) OpenMP") not in ("no", "1"):
+        assert "2 thread(s)" in states[0].log
+
+
+def test_a_minimisation(tmp_path: Path) -> None:
+    pair = STOCK.replace("* * 0 1", "* * 0 1\npair_coeff * 6*7 1e-9 1")
+    case = capacitor("slab", "pppm", pair=pair, prologue=NEWTON_ON)
+    then = f"{RUN_0}min_modify dmax 0.02\nminimize 0 0 3 20\n{RUN_0}"
+    before, after = history(tmp_path, case.but(algo=SOLVERS[2]), then)
+    assert after["pe"] + after["f_e"] < before["pe"] + before["f_e"] - 1
+    judge(case, after)
+
+
+def test_restart_and_data_files(tmp_path: Path) -> None:
+    case = capacitor("slab", "pppm", eta=WIDTHS)
+    first = case.script(tmp_path, f"{RUN_0}write_restart saved\nwrite_data saved.data\n")
+    rest = case.kspace_style() + case.fix() + case.computes() + case.thermo() + RUN_0
+    data = f"""
+        units real
+        atom_style charge
+        boundary p p f
+        pair_style {case.gauss_style} {case.cutoff}
+        read_data saved.data
+        group bot type 1 2
+        group top type 3 4
+    """
+    scripts = [first, "read_restart saved\n" + rest, data + rest]
+    results = run_scripts(tmp_path, [(script, case.styles) for script in scripts])
+    judge(case, *(state for (state,) in results))
+
+
+def test_type_labels(tmp_path: Path) -> None:
+    case = capacitor(eta=WIDTHS, thomas_fermi=SCREENED)
+    forces = case.forces().replace("pair_coeff 1 1", "pair_coeff Au Au").replace("tf 1", "tf Au")
+    script = f"{case.atoms(tmp_path)}labelmap atom 1 Au\n{forces}{RUN_0}"
+    judge(case, *run_scripts(tmp_path, [(script, case.styles)])[0])
+
+
+@on_ranks
+def test_an_error_stops_all_ranks(tmp_path: Path, ranks: int) -> None:
+    script = capacitor(groups=("bot", "mid")).script(tmp_path)
+    assert "group mid is empty" in runner.refused(tmp_path, script, ranks=ranks, timeout=60)
+
+
+def test_the_paper_is_cited_once(tmp_path: Path) -> None:
+    case = capacitor()
+    options = {"cite": True, "args": ["-cite", "paper.bib"]}
+    output = runner.run(tmp_path, case.script(tmp_path), case.styles, **options)
+    assert output.text.count("follows the ELECTRODE paper: doi:10.1063/5.0099239") == 1
+    assert "@article{AhrensIwers2022," in (tmp_path / "paper.bib").read_text()
+    assert "doi: 10.1063/5.0099239" in (runner.PROJECT / "CITATION.cff").read_text()
