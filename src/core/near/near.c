@@ -137,7 +137,7 @@ static void refresh_floats(elec_near *near, elec_atoms atoms) {
 /* Floats count from the middle of the targets. `unit` and `origin` are those of the trees. */
 static elec_status choose_precision(elec_near *near, const double origin[3], double unit) {
   if (near->gaussian_only || !near->targets.leaves) return ELEC_OK;
-  const elec_box box = near->targets.boxes[0];
+  const elec_item_box box = near->targets.boxes[0];
   double farthest = 0;
   for (int d = 0; d < 3; d++) {
     near->job.origin[d] = origin[d] + unit * (box.low[d] + box.high[d]) / 2;
@@ -171,7 +171,7 @@ static elec_status list_leaf(const elec_near *near, share *lists, int kind, int 
                              double unit) {
   const elec_item *items = near->targets.items + leaf * ELEC_LEAF;
   const int count = elec_node_end(&near->targets, (elec_node){0, leaf, 1}) - leaf * ELEC_LEAF;
-  const elec_box box = elec_box_round(items, count);
+  const elec_item_box box = elec_box_round(items, count);
   int *candidates =
       (int *)near->candidates.data + (size_t)omp_get_thread_num() * near->sources.leaves;
   const int found =

@@ -3,7 +3,7 @@
 #define ELEC_NEAR_KERNEL_H
 
 #include "core/base/dispatch.h"
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 #include "core/near/near.h"
 #include "core/near/tree.h"
 

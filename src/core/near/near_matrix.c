@@ -1,5 +1,5 @@
 /* The short-range potential between pairs of atoms, over explicit images: it needs no ghosts. */
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 #include "core/near/near.h"
 
 #include <math.h>

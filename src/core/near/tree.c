@@ -6,78 +6,21 @@
 
 enum { TASK_LEAVES = 256, MOST_CELLS_PER_UNIT = 6 };
 
-elec_box elec_box_round(const elec_item *items, int count) {
-  elec_box box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  for (int i = 0; i < count; i++) {
-    for (int d = 0; d < 3; d++) {
-      const float x = items[i].x[d];
-      box.low[d] = box.low[d] < x ? box.low[d] : x;
-      box.high[d] = box.high[d] > x ? box.high[d] : x;
-    }
-  }
-  return box;
-}
-
 elec_status elec_tree_reserve(elec_tree *tree, int count) {
   tree->count = count;
   tree->leaves = 0;
   tree->items = elec_reserve(&tree->item_storage, count * sizeof(elec_item));
-  tree->boxes = elec_reserve(&tree->box_storage, 2 * (count / ELEC_LEAF + 1) * sizeof(elec_box));
+  tree->boxes =
+      elec_reserve(&tree->box_storage, 2 * (count / ELEC_LEAF + 1) * sizeof(elec_item_box));
   return tree->items && tree->boxes ? ELEC_OK : ELEC_NO_MEMORY;
-}
-
-/* The slight slant orders the atoms of a crystal plane, which would otherwise tie. */
-static inline float key_of(const elec_item *item, int axis, int slant) {
-  return item->x[axis] + 1e-3F * item->x[slant];
-}
-
-/* Moves the items with keys below `limit` to the front, without branches, and counts them. */
-static int partition(elec_item *items, int count, int axis, int slant, float limit) {
-  int below = 0;
-  for (int i = 0; i < count; i++) {
-    const elec_item item = items[i];
-    const bool is_below = key_of(&items[i], axis, slant) < limit;
-    items[i] = items[below];
-    items[below] = item;
-    below += is_below;
-  }
-  return below;
-}
-
-/* Moves the `wanted` lowest items to the front. */
-static void select_lowest(elec_item *items, int count, int wanted, int axis, int slant) {
-  while (wanted > 0 && wanted < count) {
-    const float a = key_of(&items[count / 6], axis, slant),
-                b = key_of(&items[count / 2], axis, slant),
-                c = key_of(&items[count - 1 - count / 6], axis, slant);
-    const float low = a < b ? a : b, high = a < b ? b : a;
-    const float pivot = c < low ? low : c > high ? high : c;
-    int below = partition(items, count, axis, slant, pivot);
-    if (below == 0) {
-      below = partition(items, count, axis, slant, nextafterf(pivot, INFINITY));
-      if (below == 0 || below >= wanted) return; /* ties, or not numbers */
-    }
-    if (below > wanted) {
-      count = below;
-    } else {
-      items += below;
-      count -= below;
-      wanted -= below;
-    }
-  }
 }
 
 static void split(elec_tree *tree, elec_node node) {
   elec_item *items = tree->items + node.first_leaf * ELEC_LEAF;
   const int count = elec_node_end(tree, node) - node.first_leaf * ELEC_LEAF;
-  const elec_box box = tree->boxes[node.index] = elec_box_round(items, count);
+  const elec_item_box box = tree->boxes[node.index] = elec_box_round(items, count);
   if (node.leaves == 1) return;
-  float size[3];
-  for (int d = 0; d < 3; d++) size[d] = box.high[d] - box.low[d];
-  const int wider = size[0] > size[1] ? 0 : 1, axis = size[wider] > size[2] ? wider : 2;
-  const int next = (axis + 1) % 3, last = (axis + 2) % 3;
-  select_lowest(items, count, node.leaves / 2 * ELEC_LEAF, axis,
-                size[next] > size[last] ? next : last);
+  elec_select_lowest(items, count, node.leaves / 2 * ELEC_LEAF, &box);
   if (node.leaves > TASK_LEAVES) {
 #pragma omp task
     split(tree, elec_node_child(node, 0));
@@ -94,7 +37,8 @@ void elec_tree_build(elec_tree *tree) {
   split(tree, elec_tree_root(tree));
 }
 
-int elec_tree_leaves_near(const elec_tree *tree, const elec_box *box, float radius, int *leaves) {
+int elec_tree_leaves_near(const elec_tree *tree, const elec_item_box *box, float radius,
+                          int *leaves) {
   elec_node waiting[64] = {elec_tree_root(tree)};
   int found = 0;
   for (int depth = tree->leaves > 0; depth > 0;) {
@@ -153,7 +97,7 @@ static int keep_marked(const grid *frame, const unsigned char *marks, elec_item 
 elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int threads) {
   if (!other->count) tree->count = 0;
   if (!tree->count) return ELEC_OK;
-  const elec_box box = elec_box_round(other->items, other->count);
+  const elec_item_box box = elec_box_round(other->items, other->count);
   float length[3];
   for (int d = 0; d < 3; d++) length[d] = box.high[d] - box.low[d] + 2;
   /* The grid must cost less than the items that it saves. */

@@ -2,25 +2,15 @@
 #ifndef ELEC_TREE_H
 #define ELEC_TREE_H
 
-#include "core/base/base.h"
+#include "core/base/items.h"
 
 enum { ELEC_LEAF = 8 };
-
-/* Single precision, in units and from an origin that the user picks: the tree only preselects. */
-typedef struct {
-  float x[3];
-  int id;
-} elec_item;
-
-typedef struct {
-  float low[3], high[3];
-} elec_box;
 
 /* Leaf n is the items from ELEC_LEAF n on; only the last may be short. */
 typedef struct {
   int count, leaves;
   elec_item *items;
-  elec_box *boxes; /* one per node */
+  elec_item_box *boxes; /* one per node */
   elec_buffer item_storage, box_storage;
 } elec_tree;
 
@@ -44,7 +34,7 @@ static inline int elec_node_end(const elec_tree *tree, elec_node node) {
   return end < tree->count ? end : tree->count;
 }
 
-static inline float elec_box_distance2(const elec_box *a, const elec_box *b) {
+static inline float elec_box_distance2(const elec_item_box *a, const elec_item_box *b) {
   float sum = 0;
   for (int d = 0; d < 3; d++) {
     const float below = a->low[d] - b->high[d], above = b->low[d] - a->high[d];
@@ -54,8 +44,6 @@ static inline float elec_box_distance2(const elec_box *a, const elec_box *b) {
   return sum / 4;
 }
 
-elec_box elec_box_round(const elec_item *items, int count);
-
 /* Makes room for `count` items, which the caller fills. It may then lower tree->count. */
 elec_status elec_tree_reserve(elec_tree *tree, int count);
 
@@ -63,7 +51,8 @@ elec_status elec_tree_reserve(elec_tree *tree, int count);
 void elec_tree_build(elec_tree *tree);
 
 /* Lists the leaves within `radius` of `box`, and returns how many there are. */
-int elec_tree_leaves_near(const elec_tree *tree, const elec_box *box, float radius, int *leaves);
+int elec_tree_leaves_near(const elec_tree *tree, const elec_item_box *box, float radius,
+                          int *leaves);
 
 /* Before building: drops items that are well beyond a distance of 1 from every item of `other`.
    Makes tasks. */

@@ -1,66 +1,20 @@
 #include "core/pair/clusters.h"
 
+#include "core/base/items.h"
+
 #include <math.h>
 #include <string.h>
 
 /* Large leaves share their windows among more lists; small ones balance threads better. */
 enum { LARGEST_LEAF = 512, SMALLEST_LEAF = 64, LEAVES_PER_THREAD = 12 };
 
-/* From an origin near the atoms. Rounding can only make a cluster less compact. */
-typedef struct {
-  float x[3];
-  int atom;
-} point;
-
-/* Moves the points below `pivot` (or not above it) to the front, without branching on them. */
-static inline int partition(point *p, int count, int axis, float pivot, bool or_equal) {
-  int front = 0;
-  for (int k = 0; k < count; k++) {
-    const point moved = p[k];
-    p[k] = p[front];
-    p[front] = moved;
-    front += or_equal ? moved.x[axis] <= pivot : moved.x[axis] < pivot;
-  }
-  return front;
-}
-
-/* Quickselect: puts the `wanted` lowest points along `axis` first. */
-static void select_lowest(point *p, int count, int wanted, int axis) {
-  for (uint64_t round = 0; wanted > 0 && wanted < count; round++) {
-    const uint64_t draw = elec_hash(round + count);
-    const float a = p[(draw & 0x1fffff) * count >> 21].x[axis];
-    const float b = p[(draw >> 21 & 0x1fffff) * count >> 21].x[axis];
-    const float c = p[(draw >> 42 & 0x1fffff) * count >> 21].x[axis];
-    const float low = a < b ? a : b, high = a < b ? b : a;
-    const float pivot = c < low ? low : c > high ? high : c;
-    int front = partition(p, count, axis, pivot, false);
-    if (front > wanted) {
-      count = front;
-      continue;
-    }
-    if (front == 0) front = partition(p, count, axis, pivot, true);
-    p += front;
-    count -= front;
-    wanted -= front;
-  }
-}
-
 /* Cuts across the longest side so that both parts divide into near cubes of `unit` points.
    Returns the points in the first part, a multiple of `unit`. */
-static int split(point *p, int count, int unit) {
-  float low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
-  for (int k = 0; k < count; k++) {
-    for (int d = 0; d < 3; d++) {
-      low[d] = low[d] < p[k].x[d] ? low[d] : p[k].x[d];
-      high[d] = high[d] > p[k].x[d] ? high[d] : p[k].x[d];
-    }
-  }
+static int split(elec_item *p, int count, int unit) {
+  const elec_item_box box = elec_box_round(p, count);
+  const int axis = elec_longest_side(&box);
   double side[3];
-  int axis = 0;
-  for (int d = 0; d < 3; d++) {
-    side[d] = (double)high[d] - low[d];
-    if (side[d] > side[axis]) axis = d;
-  }
+  for (int d = 0; d < 3; d++) side[d] = (double)box.high[d] - box.low[d];
   const int units = (count + unit - 1) / unit;
   int first = units / 2;
   if (units > 2) {
@@ -68,21 +22,22 @@ static int split(point *p, int count, int unit) {
     const double layers = round(cbrt(units * shape));
     if (layers >= 2 && layers <= units) first = (int)lround(units * floor(layers / 2) / layers);
   }
-  select_lowest(p, count, first * unit, axis);
+  elec_select_lowest(p, count, first * unit, &box);
   return first * unit;
 }
 
-static void sort_leaf(point *p, int count, int width) {
+static void sort_leaf(elec_item *p, int count, int width) {
   if (count <= width) return;
   const int first = split(p, count, width);
   sort_leaf(p, first, width);
   sort_leaf(p + first, count - first, width);
 }
 
-static void grow_tree(elec_clusters *clusters, point *p, int count, int first_cluster, int leaf) {
+static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int first_cluster,
+                      int leaf) {
   if (count == 0) return;
   const int width = clusters->width;
-  elec_node *node = (elec_node *)clusters->node.data + clusters->nodes++;
+  elec_branch *node = (elec_branch *)clusters->node.data + clusters->nodes++;
   node->first = first_cluster;
   node->count = (count + width - 1) / width;
   if (count > leaf) {
@@ -92,7 +47,7 @@ static void grow_tree(elec_clusters *clusters, point *p, int count, int first_cl
   } else {
     sort_leaf(p, count, width);
     int *atom = (int *)clusters->atom.data + (size_t)first_cluster * width;
-    for (int k = 0; k < node->count * width; k++) atom[k] = p[k < count ? k : count - 1].atom;
+    for (int k = 0; k < node->count * width; k++) atom[k] = p[k < count ? k : count - 1].id;
     uint16_t *filled = (uint16_t *)clusters->filled.data + first_cluster;
     for (int left = count; left > 0; left -= width)
       *filled++ = (1 << (left < width ? left : width)) - 1;
@@ -102,7 +57,7 @@ static void grow_tree(elec_clusters *clusters, point *p, int count, int first_cl
 
 static bool reserve(elec_clusters *clusters) {
   const size_t count = clusters->count, slots = count * clusters->width;
-  return elec_reserve(&clusters->node, sizeof(elec_node) * 2 * (slots / SMALLEST_LEAF + 2)) &&
+  return elec_reserve(&clusters->node, sizeof(elec_branch) * 2 * (slots / SMALLEST_LEAF + 2)) &&
          elec_reserve(&clusters->atom, sizeof(int) * slots) &&
          elec_reserve(&clusters->lenient, sizeof(uint16_t) * count) &&
          elec_reserve(&clusters->filled, sizeof(uint16_t) * count) &&
@@ -114,14 +69,14 @@ static bool reserve(elec_clusters *clusters) {
 
 elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
                                const uint8_t *takes_part, int threads) {
-  point *p = elec_reserve(&clusters->sorting, sizeof(point) * atoms.count);
+  elec_item *p = elec_reserve(&clusters->sorting, sizeof(elec_item) * atoms.count);
   if (!p) return ELEC_NO_MEMORY;
   int count = 0, owned = 0;
   for (int i = 0; i < atoms.count; i++) {
     if (!takes_part[i]) continue;
     for (int d = 0; d < 3; d++) p[count].x[d] = (float)(atoms.x[3 * (size_t)i + d] - atoms.x[d]);
     if (!isfinite(p[count].x[0] + p[count].x[1] + p[count].x[2])) return ELEC_BAD_POSITION;
-    p[count++].atom = i;
+    p[count++].id = i;
     owned += i < atoms.owned;
   }
   const int width = clusters->width;
@@ -152,7 +107,7 @@ static void enclose(elec_box *box, const elec_box *other) {
 }
 
 void elec_clusters_fit_tree(elec_clusters *clusters) {
-  elec_node *node = clusters->node.data;
+  elec_branch *node = clusters->node.data;
   for (int n = clusters->nodes - 1; n >= 0; n--) {
     if (elec_is_leaf(node, n)) {
       const elec_box *box = (const elec_box *)clusters->box.data + node[n].first;

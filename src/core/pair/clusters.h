@@ -18,9 +18,9 @@ typedef struct {
   elec_box box;
   int first, count; /* clusters */
   int next;
-} elec_node;
+} elec_branch;
 
-static inline bool elec_is_leaf(const elec_node *nodes, int n) {
+static inline bool elec_is_leaf(const elec_branch *nodes, int n) {
   return nodes[n].next == n + 1;
 }
 

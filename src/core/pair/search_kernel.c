@@ -71,9 +71,9 @@ ELEC_INLINE double gap2_between(const elec_box *a, const elec_box *b) {
 }
 
 /* A pair belongs to its lower slot, so only later leaves count. */
-static void find_nearby(search *s, const elec_node *leaf, double range2) {
+static void find_nearby(search *s, const elec_branch *leaf, double range2) {
   const elec_clusters *clusters = &s->plan->clusters;
-  const elec_node *node = clusters->node.data;
+  const elec_branch *node = clusters->node.data;
   const elec_box *box = clusters->box.data;
   s->near_count = 0;
   for (int n = 0; n < clusters->nodes;) {
@@ -368,7 +368,7 @@ static bool make_room(search *s, size_t near_count) {
   return true;
 }
 
-static elec_status list_leaf(search *s, const elec_node *node, double range2) {
+static elec_status list_leaf(search *s, const elec_branch *node, double range2) {
   elec_pair_part *part = s->part;
   const double unit = s->plan->tables.length;
   elec_leaf leaf = {
@@ -407,7 +407,7 @@ elec_status ELEC_KERNEL(elec_pair_search)(const elec_pair *plan, int index) {
   for (int kind = 0; kind < plan->tables.kinds; kind++)
     range2 = fmax(range2, elec_pair_kind_of(&plan->tables, kind)->range2);
   /* The parts take leaves in turn, which balances dense and sparse regions. */
-  const elec_node *node = clusters->node.data;
+  const elec_branch *node = clusters->node.data;
   for (int n = 0, leaf = 0; n < clusters->nodes && node[n].first < clusters->owned; n++)
     if (elec_is_leaf(node, n) && leaf++ % plan->parts == index)
       ELEC_TRY(list_leaf(&s, &node[n], range2));

@@ -7,7 +7,7 @@
 #ifndef ELEC_PAIR_SHELLS_H
 #define ELEC_PAIR_SHELLS_H
 
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 
 enum { ELEC_INNER, ELEC_OUTER, ELEC_SHELLS };
 

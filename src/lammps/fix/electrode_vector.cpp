@@ -124,7 +124,7 @@ void ElectrodeVector::electrolyte_potential(double *phi) {
   const Stopwatch::Lap lap(watch, Stopwatch::POTENTIAL_NEAR);
   std::fill_n(phi, atoms.count(), 0);
   const auto long_range = [&](double *part) {
-    model.kspace->add_potential_and_keep(charged, atoms.own, model.site_x, atoms.points(), part);
+    model.kspace->begin_evaluation(charged, atoms.own, model.site_x, atoms.points(), part);
   };
   add_both_ranges(from_electrolyte.get(), view(atom->q), Stopwatch::POTENTIAL_LONG, long_range,
                   phi);

@@ -1,6 +1,6 @@
 #include "lammps/kspace/boundary_correction.h"
 
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 
 #include "domain.h"
 

@@ -191,8 +191,7 @@ void ElectrodeKSpace::init() {
     taken_over.push_back(stock.pair);
   }
   choose_split(choice);
-  has_kept = false;
-  prepared.reset();
+  evaluation.discard();
   plan(LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
   report();
   choice.report(lmp);
@@ -252,7 +251,7 @@ void ElectrodeKSpace::follow_box() {
   const elec_cell now = box_cell(lmp);
   if (largest_strain(box, now) == 0 && std::equal(now.origin, now.origin + 3, box.origin)) return;
   box = now;
-  has_kept = false;
+  evaluation.discard();
   set_g(g_ewald);
   if (largest_strain(planned_box, box) > REPLAN_STRAIN) {
     boundary = BoundaryCorrection::make(lmp, *this, relative_accuracy());
@@ -273,27 +272,6 @@ std::vector<double> ElectrodeKSpace::signature() const {
   return numbers;
 }
 
-elec_charges ElectrodeKSpace::Packed::pack(size_t first, const double *all_x, const double *all_q,
-                                           int threads) {
-  // Growing alone spares the vectors from being filled anew on every step.
-  x.resize(std::max(x.size(), 3 * atoms.size()));
-  q.resize(std::max(q.size(), atoms.size()));
-#pragma omp taskloop num_tasks(threads)
-  for (size_t n = first; n < atoms.size(); n++) {
-    for (int d = 0; d < 3; d++) x[3 * n + d] = all_x[3 * atoms[n] + d];
-    q[n] = all_q[atoms[n]];
-  }
-  return {static_cast<int>(atoms.size() - first), x.data() + 3 * first, q.data() + first};
-}
-
-bool ElectrodeKSpace::Packed::matches(size_t length, elec_charges all) const {
-  for (size_t n = 0; n < length; n++)
-    if (atoms[n] >= all.count || q[n] != all.q[atoms[n]] ||
-        !std::equal(&x[3 * n], &x[3 * n] + 3, all.x + 3 * atoms[n]))
-      return false;
-  return true;
-}
-
 void ElectrodeKSpace::add_potential(elec_charges sources, elec_source_role role,
                                     elec_points targets, double *potential) {
   set_sources(sources, role);
@@ -308,16 +286,11 @@ void ElectrodeKSpace::add_potential(elec_charges sources, elec_points targets, d
   add_potential(sources, ELEC_ALONE, targets, potential);
 }
 
-void ElectrodeKSpace::add_potential_and_keep(const std::vector<int> &sources,
-                                             const std::vector<int> &target_atoms,
-                                             const double *site_x, elec_points targets,
-                                             double *potential) {
-  charged.atoms = sources;
-  kept_targets = target_atoms;
-  kept_count = sources.size();
-  prepared.reset();
-  add_potential(charged.pack(0, site_x, atom->q, context.threads), ELEC_KEEP, targets, potential);
-  has_kept = true;
+void ElectrodeKSpace::begin_evaluation(const std::vector<int> &sources,
+                                       const std::vector<int> &target_atoms, const double *site_x,
+                                       elec_points targets, double *potential) {
+  add_potential(evaluation.begin(sources, target_atoms, site_x, context.threads), ELEC_KEEP,
+                targets, potential);
 }
 
 void ElectrodeKSpace::add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress) {
@@ -328,30 +301,6 @@ void ElectrodeKSpace::add_matrix(elec_points atoms, elec_matrix *matrix, elec_pr
 double ElectrodeKSpace::energy_beyond_matrix(elec_charges charges) const {
   const elec_moments moments = elec_moments_sum(&context, charges, true);
   return elec_dipole_excess(dipole_term(), &green, &moments);
-}
-
-// The kept transform is reused only if its atoms are verifiably the same; the timestep cannot tell.
-elec_charges ElectrodeKSpace::set_all_sources(bool just_kept) {
-  const double *x = sites.locate(), *q = atom->q;
-  const int local = atom->nlocal;
-  if (has_kept && !just_kept)
-    has_kept = !on_any_rank(lmp, !charged.matches(kept_count, {local, x, q}));
-  if (!has_kept) kept_count = 0;
-  charged.atoms.resize(local);
-  is_listed.assign(local, 0);
-  int *listed = charged.atoms.data(), *end = listed + kept_count;
-  char *marks = is_listed.data();
-  std::for_each(listed, end, [marks](int i) { marks[i] = 1; });
-  const auto offer = [&](int i) {
-    if (q[i] != 0 && !std::exchange(marks[i], 1)) *end++ = i;
-  };
-  for (const int i : kept_targets)
-    if (i < local) offer(i);
-  for (int i = 0; i < local && end < listed + local; i++) offer(i);
-  charged.atoms.resize(end - listed);
-  set_sources(charged.pack(kept_count, x, q, context.threads),
-              has_kept ? ELEC_WITH_KEPT : ELEC_ALONE);
-  return {static_cast<int>(charged.atoms.size()), charged.x.data(), charged.q.data()};
 }
 
 void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
@@ -367,8 +316,9 @@ void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
         "longer holds. Each run sizes it anew: put a run 0 first, or split the run");
 }
 
-elec_field ElectrodeKSpace::find_field(int wanted, bool just_kept) {
-  const elec_charges all = set_all_sources(just_kept);
+elec_field ElectrodeKSpace::find_field(int wanted, bool unchanged) {
+  const auto [all, missing, role] = evaluation.complete(sites.locate(), unchanged, context.threads);
+  set_sources(missing, role);
   const elec_points targets{all.count, all.x};
   const elec_moments moments = elec_moments_sum(&context, all, wanted != ELEC_GRADIENT);
   watch_charges(moments);
@@ -382,13 +332,13 @@ elec_field ElectrodeKSpace::find_field(int wanted, bool just_kept) {
     if (!boundary->exerts_force(d))
       for (int i = 0; i < all.count; i++) field.gradient[3 * i + d] = 0;
   totals.fill(0);
-  sites.add_totals(subset_of(charged.atoms), field, totals);
+  sites.add_totals(evaluation.atoms(), field, totals);
   if (wanted != ELEC_GRADIENT) elec_sum(&context, totals.data(), totals.size());
   return field;
 }
 
 void ElectrodeKSpace::prepare_forces(int eflag, int vflag) {
-  if (compute_flag) prepared = find_field(parts_for(eflag, vflag), true);
+  if (compute_flag) evaluation.hold(find_field(parts_for(eflag, vflag), true));
 }
 
 void ElectrodeKSpace::compute(int eflag, int vflag) {
@@ -405,15 +355,14 @@ void ElectrodeKSpace::add_forces(int eflag, int vflag) {
   const double start = MPI_Wtime();
   ev_init(eflag, vflag);
   const int wanted = parts_for(eflag, vflag);
-  if (!prepared || prepared->wanted != wanted) {
+  std::optional<elec_field> field = evaluation.take(wanted);
+  if (!field) {
     follow_box();
-    in_team(context, [&] { prepared = find_field(wanted, false); });
+    in_team(context, [&] { field = find_field(wanted, false); });
   }
-  const elec_field field = *prepared;
-  prepared.reset();
 
   const double unit = scale * force->qqrd2e;
-  sites.apply(subset_of(charged.atoms), field, unit,
+  sites.apply(evaluation.atoms(), *field, unit,
               {eflag_atom ? eatom : nullptr, vflag_atom ? vatom : nullptr});
   if (eflag_global) energy = unit * totals[0];
   for (int c = 0; vflag_global && c < 6; c++) virial[c] = unit * totals[1 + c];

@@ -4,7 +4,7 @@
 #define ELECTRODE_ELECTRODE_KSPACE_H
 
 #include "lammps/kspace/boundary_correction.h"
-#include "lammps/kspace/charge_sites.h"
+#include "lammps/kspace/evaluation.h"
 
 #include "core/pair/model.h"
 
@@ -52,13 +52,12 @@ public:
   // Adds the long-range potential, in the convention of the electrode matrix.
   void add_potential(elec_charges sources, elec_points targets, double *potential);
 
-  // The same between two sets of local atoms. The sources' transform is kept for the next force
-  // evaluation, which also lists the targets in this order, so that their places on the mesh last.
-  void add_potential_and_keep(const std::vector<int> &sources, const std::vector<int> &target_atoms,
-                              const double *site_x, elec_points targets, double *potential);
+  // The same between two sets of local atoms, as the start of the next Evaluation.
+  void begin_evaluation(const std::vector<int> &sources, const std::vector<int> &target_atoms,
+                        const double *site_x, elec_points targets, double *potential);
 
   // Finds the forces for the next compute() now, while the mesh is in the cache and the ranks are
-  // in step. Since add_potential_and_keep() only the targets' charges may have changed, and nothing
+  // in step. Since begin_evaluation() only the targets' charges may have changed, and nothing
   // may change until compute().
   void prepare_forces(int eflag, int vflag);
 
@@ -109,15 +108,6 @@ protected:
   double cutoff = 0, range = 0;
 
 private:
-  // Local atoms in the form that the core takes.
-  struct Packed {
-    std::vector<int> atoms;
-    std::vector<double> x, q;
-    // Copies the atoms from `first` on, and returns them.
-    elec_charges pack(size_t first, const double *all_x, const double *all_q, int threads);
-    bool matches(size_t length, elec_charges all) const;
-  };
-
   static constexpr int ORDER_NOT_GIVEN = -12345;
 
   void check_host();
@@ -126,8 +116,7 @@ private:
   void report() const;
   void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
                      double *potential);
-  elec_charges set_all_sources(bool just_kept);
-  elec_field find_field(int wanted, bool just_kept);
+  elec_field find_field(int wanted, bool unchanged);
   void add_forces(int eflag, int vflag);
   void watch_charges(const elec_moments &moments);
   double allowed_error() const;
@@ -140,12 +129,7 @@ private:
   FieldBuffer buffer;
   Totals totals{}; // of the field in `buffer`, over all ranks
   elec_cell planned_box{};
-  Packed charged; // those whose transform is kept come first
-  size_t kept_count = 0;
-  bool has_kept = false;
-  std::optional<elec_field> prepared;
-  std::vector<int> kept_targets;
-  std::vector<char> is_listed;
+  Evaluation evaluation{lmp};
   double sized_squares = 0, seconds = 0;
   bool warned_boundary = false, warned_charged = false, warned_outgrown = false,
        warned_rounding = false;

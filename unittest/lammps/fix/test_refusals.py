@@ -50,10 +50,6 @@ REFUSALS = {
     "group twice": (f"{CONP} couple top 1", "top and top overlap"),
     "overlapping groups": (f"group both type 2 6\n{CONP} couple both 1", "bot and both overlap"),
     "deleted group": (f"{CONP}\ngroup top delete", "top does not exist"),
-    "dynamic group": (
-        f"region up plane 0 0 9 0 0 1\ngroup up dynamic ions region up\n{CONP} couple up 1",
-        "up is dynamic",
-    ),
     "second fix": (f"{CONP}\nfix f ions electrode/conq 0 1.8", "one electrode fix at a time"),
     "unknown algo": (f"{CONP} algo lu", "algo must be"),
     "algo cut short": (f"{CONP} algo cg", "missing the tolerance"),

@@ -20,7 +20,7 @@ void elec_ordered_tree_index(const elec_ordered_tree *ordered) {
 }
 
 typedef struct {
-  elec_box point;
+  elec_item_box point;
   uint64_t turn;
   int found, *ids;
   float distance2[ELEC_EARLIER_COUNT];

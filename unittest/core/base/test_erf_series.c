@@ -1,5 +1,5 @@
 #include "check.h"
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 
 static double horner(const double *coefficient, int terms, double t) {
   double sum = 0;

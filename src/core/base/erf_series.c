@@ -1,4 +1,4 @@
-#include "core/near/erf_series.h"
+#include "core/base/erf_series.h"
 
 #include <math.h>
 
