@@ -113,7 +113,8 @@ class Bench:
         print_header("au-aq (ms per step)", "Stock", f"`{GAUSSIAN_PAIR}`", "Ratio")
         fast = self.ours(replace(GOLD, pair=GAUSSIAN_PAIR))
         for style in "lj/cut/coul/long", "lj/cut/coul/long/opt":
-            stock = self.ours(replace(GOLD, pair=style)).section("Pair", "Neigh")
+            case = replace(GOLD, pair=style, modify="takeover off")
+            stock = self.ours(case).section("Pair", "Neigh")
             ours = fast.section("Pair", "Neigh")
             print_row([f"Pair + Neigh, `{style}`", stock, ours, stock / ours])
         whole = self.theirs(GOLD).step

@@ -6,13 +6,14 @@ Prints Markdown tables. Run it on an idle machine; everything takes about a quar
 import argparse
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from measure import DEFAULT_DATA, Run, data_folder, measure, print_header, print_row
-from systems import MOVING, POROUS, SYSTEMS, TIP4P, WATER, SmallWater, System
+from systems import GAPS, MOVING, POROUS, SYSTEMS, TIP4P, WATER, SmallWater, System
 from turns import take_turns
 
 STRIDE = 10
@@ -43,9 +44,9 @@ def compare(system: System, data: Path) -> None:
     print_row([system.name, theirs, ours[0], *(theirs / time for time in ours)])
 
 
-def moving(data: Path) -> None:
-    print_header("Water", "ms per step", "Times the time at rest")
-    systems = [replace(system, steps=300) for system in (WATER, *MOVING)]
+def beside_water(variants: Sequence[System], data: Path) -> None:
+    print_header("Water", "ms per step", "Times the time of plain water")
+    systems = [replace(system, steps=300) for system in (WATER, *variants)]
     times = whole_steps([Run(system) for system in systems], data)
     for system, time in zip(systems, times, strict=True):
         print_row([system.name, time, time / times[0]])
@@ -77,7 +78,12 @@ def drift(data: Path) -> None:
 
 
 def main() -> None:
-    others = {"moving": moving, "setup": setup, "drift": drift}
+    others: dict[str, Callable[[Path], None]] = {
+        "moving": partial(beside_water, MOVING),
+        "gap": partial(beside_water, GAPS),
+        "setup": setup,
+        "drift": drift,
+    }
     known = [*(system.name for system in SYSTEMS), *others]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(known)}; default all")

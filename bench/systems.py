@@ -263,6 +263,30 @@ MOVING = (
 )
 
 
+def _gap(changes: str) -> str:
+    """Finds the energy gap on every step, for the last ion of each kind."""
+    return f"""
+        fix changes all property/atom d_change
+        variable sodium atom (type==4)*id
+        variable chloride atom (type==5)*id
+        compute ions all reduce max v_sodium v_chloride
+        thermo_style custom step c_ions[*]
+        run 0 post no
+        {changes}
+        compute gap liquid electrode/gap d_change
+        fix gaps all ave/time 1 1 1 c_gap[1]
+    """
+
+
+_OXIDATION = "set atom $(c_ions[2]) d_change 1\n"
+GAPS = (
+    System("gap of a half reaction", _water, commands=_gap(_OXIDATION)),
+    System(
+        "gap of a transfer", _water, commands=_gap(_OXIDATION + "set atom $(c_ions[1]) d_change -1")
+    ),
+)
+
+
 @dataclass(frozen=True)
 class SmallWater:
     """The cell of the examples at 2 V, with no thermostat. It prints its energy per atom."""

@@ -157,7 +157,7 @@ REFUSALS = {
         PERIODIC,
     ),
     "respa": (f"{CONP}\nrun_style respa 2 2", "respa.*verlet"),
-    "hftn": (f"{CONP}\nmin_style hftn\nminimize 0 0 2 2", "hftn. Use"),
+    "hftn": (f"{CONP}\nmin_style hftn\nminimize 0 0 2 2", "hftn. Use fix_modify"),
     "drifting electrode": (
         f"{STORED}\nfix m top move linear 0 0 0.006",
         "algo cg.*drift|drift.*algo cg",
