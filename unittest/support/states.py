@@ -77,19 +77,28 @@ class State:
         return re.findall(pattern, self.log)[-1]
 
 
-def run_scripts(folder, scripts, **options):
-    """Run (script, styles) pairs with `clear` between them. Returns each one's list of states."""
+def launch_scripts(folder, scripts, **options):
+    """Run (script, styles) pairs with `clear` between them, until one fails. Returns the output,
+    and the list of states of each script that has ended."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "states.dump").unlink(missing_ok=True)
-    whole = "".join(f"print NEXT_CASE\nclear\n{script}\n" for script, _ in scripts)
-    whole = whole.replace("clear\n", "", 1)
-    output = runner.run(folder, whole, scripts[0][1], **options)
+    (folder / "states.dump").write_text("")
+    # LAMMPS falls silent after 100 warnings, and each `clear` brings five about our styles.
+    frame = "thermo_modify warn always\n{}\nprint END_OF_CASE\n"
+    whole = "clear\n".join(frame.format(script) for script, _ in scripts)
+    output = runner.launch(folder, whole, **options)
     frames = iter(output.frames("states.dump"))
     results = []
-    for text, (_, styles) in zip(output.text.split("NEXT_CASE\n")[1:], scripts, strict=True):
+    for text, (_, styles) in zip(output.text.split("END_OF_CASE\n")[:-1], scripts, strict=False):
         runner.assert_ours(text, styles)
         logs = [text[: mark.start()] for mark in re.finditer("^RECORDED$", text, re.MULTILINE)]
         results.append([State(next(frames), thermo_table(log), log) for log in logs])
+    return output, results
+
+
+def run_scripts(folder, scripts, **options):
+    """The same for scripts that must succeed. Returns each one's list of states."""
+    output, results = launch_scripts(folder, scripts, **options)
+    assert output.status == 0 and len(results) == len(scripts), output.text[-3000:]
     return results
 
 

@@ -210,8 +210,9 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   if (!targets.count) return ELEC_OK;
 
   const double cutoff = near->job.screening.cutoff;
-  const double reach =
-      sqrt(near->job.gaussian_series.limit * (widest(atoms, targets) + widest(atoms, sources)));
+  const double width2 = widest(atoms, targets) + widest(atoms, sources);
+  /* The reach is the trees' unit of length, so it must not vanish for very narrow Gaussians. */
+  const double reach = fmax(sqrt(near->job.gaussian_series.limit * width2), cutoff / 100);
   const double screened_reach = sqrt(near->job.screened_series.limit) / near->job.screening.g;
   const double radius[2] = {fmin(cutoff, fmax(screened_reach, reach)) + skin,
                             fmin(reach, cutoff) + skin};

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 namespace lammps_electrode {
@@ -71,45 +72,72 @@ void add_type_pairs(const TypeCensus &metal, const TypeCensus &charged, Holds ho
   }
 }
 
-// These read neighbour lists or scripts in single(), or stop at short distances. None has charges.
+// These read neighbour lists or scripts in single(), or stop at short distances.
 bool is_unsafe_to_ask(const PairPart &part) {
   for (const char *pattern : {"^table", "^gran", "^python", "^list"})
     if (utils::strmatch(part.name, pattern)) return true;
   return !part.pair->single_enable && !part.pair->tip4pflag;
 }
 
-// What the charges of atoms i and j add to the energy of a pair of these types. Not a number if
-// a style with a Coulomb term cannot tell.
-double charge_energy(LAMMPS *lmp, const std::vector<PairPart> &parts, std::pair<int, int> atoms,
-                     std::pair<int, int> types, double r2) {
-  const auto [i, j] = atoms;
-  const auto [a, b] = types;
-  double *q = lmp->atom->q, sum = parts.empty() ? NAN : 0, force = 0;
-  const double saved[2] = {q[i], q[j]};
-  for (const PairPart &part : parts) {
-    LAMMPS_NS::Pair &pair = *part.pair;
-    if (!pair.compute_flag || part.weight == 0 || !(r2 < pair.cutsq[a][b])) continue;
-    if (is_unsafe_to_ask(part)) {
-      if (pair.ewaldflag || pair.pppmflag) sum = NAN;
-      continue;
-    }
-    q[i] = q[j] = 0;
-    const double uncharged = pair.single(i, j, a, b, r2, 1, 1, force);
-    q[i] = q[j] = lmp->force->qelectron;
-    const double change = pair.single(i, j, a, b, r2, 1, 1, force) - uncharged;
-    if (change != 0) sum += part.weight * change;
-  }
+// Only a style that cannot be asked is judged by its name.
+bool is_known_for_charges(const PairPart &part) {
+  for (const char *pattern : {"coul", "tip4p", "dipole", "^reax", "^comb", "^smtbq"})
+    if (utils::strmatch(part.name, pattern)) return true;
+  return false;
+}
+
+// A local electrode atom and another atom, which stand for a pair of types.
+struct Probe {
+  int i, j, a, b;
+  int bonds; // between the two, up to 3; or 0 for no special pair
+};
+
+// What unit charges add to the energy of the pair in one style.
+double ask(LAMMPS *lmp, const PairPart &part, const Probe &probe, double r2) {
+  const auto [i, j, a, b, bonds] = probe;
+  const double factor =
+      part.special_coul ? (*part.special_coul)[bonds] : lmp->force->special_coul[bonds];
+  // Some styles leave the factor of fix adapt out of single(), so it is applied here for all.
+  int dimension = 0;
+  auto **scales = static_cast<double **>(part.pair->extract("scale", dimension));
+  double none = 1, &scale = scales && dimension == 2 ? scales[a][b] : none;
+  double *q = lmp->atom->q, force = 0;
+  const double saved[3] = {q[i], q[j], std::exchange(scale, 1)};
+  q[i] = q[j] = 0;
+  const double uncharged = part.pair->single(i, j, a, b, r2, factor, 1, force);
+  q[i] = q[j] = lmp->force->qelectron;
+  const double change = part.pair->single(i, j, a, b, r2, factor, 1, force) - uncharged;
   q[i] = saved[0];
   q[j] = saved[1];
+  scale = saved[2];
+  return change == 0 ? 0 : scale * change;
+}
+
+// The same in all styles. Infinite if that is surely not a plain Coulomb
+// term, and not a number if a style with a long-range one cannot tell.
+double charge_energy(LAMMPS *lmp, const std::vector<PairPart> &parts, const Probe &probe,
+                     double r2) {
+  double sum = parts.empty() ? NAN : 0;
+  for (const PairPart &part : parts) {
+    const LAMMPS_NS::Pair &pair = *part.pair;
+    if (!pair.compute_flag || part.weight == 0 || !(r2 < pair.cutsq[probe.a][probe.b])) continue;
+    if (!is_unsafe_to_ask(part)) {
+      if (const double change = ask(lmp, part, probe, r2); change != 0)
+        sum += std::isnan(part.weight) ? INFINITY : part.weight * change;
+    } else if (pair.ewaldflag || pair.pppmflag) {
+      sum = NAN;
+    } else if (is_known_for_charges(part)) {
+      sum += INFINITY;
+    }
+  }
   return lmp->force->pair->compute_flag ? sum : 0;
 }
 
-double expected_energy(LAMMPS *lmp, const CoulombModel &model, std::pair<int, int> types,
-                       double r2) {
+double expected_energy(LAMMPS *lmp, const CoulombModel &model, const Probe &probe, double r2) {
   const auto eta = [&](int type) {
     return model.width2_of_type(type) > 0 ? 1 / std::sqrt(model.width2_of_type(type)) : 0;
   };
-  const double etas[2] = {eta(types.first), eta(types.second)};
+  const double etas[2] = {eta(probe.a), eta(probe.b)};
   const elec_pair_coeff coeffs[2] = {{}, {{}, 1}};
   elec_pair_model pair{};
   pair.types = 2;
@@ -119,7 +147,75 @@ double expected_energy(LAMMPS *lmp, const CoulombModel &model, std::pair<int, in
   pair.cut_coul = model.screening.cutoff;
   pair.coulomb = lmp->force->qqrd2e;
   pair.wolf = model.screening.shifted;
-  return elec_pair_single(&pair, 0, 1, r2, std::pow(lmp->force->qelectron, 2), 0, 1).coul;
+  return elec_pair_single(&pair, 0, 1, r2, std::pow(lmp->force->qelectron, 2), 0,
+                          lmp->force->special_coul[probe.bonds])
+      .coul;
+}
+
+// Of several verdicts on a pair of types, the last in this order counts.
+enum Verdict { UNKNOWN, RIGHT, OTHER_IF_BONDED, MISSING, OTHER };
+
+Verdict judge(LAMMPS *lmp, const CoulombModel &model, const std::vector<PairPart> &parts,
+              const Probe &probe) {
+  double off = 0, size = 0;
+  for (const double share : PROBED_DISTANCES) {
+    const double r = share * model.screening.cutoff;
+    const double bare = lmp->force->qqrd2e * std::pow(lmp->force->qelectron, 2) / r;
+    const double found = charge_energy(lmp, parts, probe, r * r);
+    off += std::fabs(found - expected_energy(lmp, model, probe, r * r)) / bare;
+    size += std::fabs(found) / bare;
+  }
+  if (std::isnan(off)) return UNKNOWN;
+  if (off < PROBE_TOLERANCE) return RIGHT;
+  if (probe.bonds) return OTHER_IF_BONDED;
+  return size < PROBE_TOLERANCE ? MISSING : OTHER;
+}
+
+// Some styles look at the atoms themselves, so a rank probes with its own, of those types if it
+// can.
+std::vector<Probe> plain_probes(const LAMMPS_NS::Atom &atom, const std::vector<int> &metal,
+                                const TypeCensus &charged) {
+  const int types = atom.ntypes + 1, count = atom.nlocal + atom.nghost;
+  std::vector<int> first_of(types, -1), last_of(types, -1);
+  for (const int i : metal) first_of[atom.type[i]] = i;
+  for (int j = 0; j < count; j++)
+    if (j != first_of[atom.type[j]]) last_of[atom.type[j]] = j;
+  std::vector<Probe> probes;
+  for (int a = 1; a < types && count > 1; a++)
+    for (int b = 1; b < types && first_of[a] >= 0; b++)
+      if (charged.count[b] > 0)
+        probes.push_back({first_of[a], last_of[b] >= 0 ? last_of[b] : first_of[a] == 0, a, b, 0});
+  return probes;
+}
+
+// One for each kind of special pair that the electrode atoms have.
+void add_bonded_probes(LAMMPS_NS::Atom &atom, const std::vector<int> &metal,
+                       std::vector<Probe> &probes) {
+  if (atom.molecular != LAMMPS_NS::Atom::MOLECULAR) return;
+  std::set<std::array<int, 3>> kinds;
+  for (const int i : metal) {
+    for (int bonds = 1, n = 0; bonds <= 3; bonds++) {
+      for (; n < atom.nspecial[i][bonds - 1]; n++) {
+        const int j = atom.map(atom.special[i][n]);
+        if (j >= 0 && kinds.insert({atom.type[i], atom.type[j], bonds}).second)
+          probes.push_back({i, j, atom.type[i], atom.type[j], bonds});
+      }
+    }
+  }
+}
+
+// What the script has done to the long-range forces, and the way out; or nothing.
+std::optional<std::pair<std::string, std::string>> long_range_fault(ElectrodeKSpace &kspace) {
+  if (!kspace.compute_flag)
+    return {{"kspace_modify compute no leaves out the long-range forces", "Use compute yes"}};
+  constexpr int WITHOUT_FORCE = 2;
+  if (kspace.slabflag == WITHOUT_FORCE || kspace.wireflag == WITHOUT_FORCE)
+    return {{compose("kspace_modify {} leaves out a part of the long-range forces",
+                     kspace.slabflag ? "slab nozforce" : "wire noxyforce"),
+             "Give a factor such as 3 in its place"}};
+  if (*static_cast<const double *>(kspace.extract("scale")) != 1)
+    return {{"A fix such as adapt scales the long-range forces", "Leave the kspace style alone"}};
+  return {};
 }
 
 } // namespace
@@ -131,45 +227,28 @@ void Audit::check_coulomb_terms() {
   const TypeCensus metal(lmp, in_metal),
       charged(lmp, [&](int i) { return in_metal(i) || atom->q[i] != 0; });
 
-  // Some styles look at the atoms themselves, so a rank probes with its own, of those types if it
-  // can.
-  const int types = atom->ntypes + 1, count = atom->nlocal + atom->nghost;
-  std::vector<int> first_of(types, -1), last_of(types, -1);
-  for (const int i : atoms.own) first_of[atom->type[i]] = i;
-  for (int j = 0; j < count; j++)
-    if (j != first_of[atom->type[j]]) last_of[atom->type[j]] = j;
-
-  enum Verdict { UNKNOWN, RIGHT, MISSING, OTHER };
+  std::vector<Probe> probes = plain_probes(*atom, atoms.own, charged);
+  add_bonded_probes(*atom, atoms.own, probes);
+  const int types = atom->ntypes + 1;
   std::vector<int> verdicts(types * types, UNKNOWN);
   const std::vector<PairPart> parts = pair_parts(lmp);
-  for (int a = 1; a < types && count > 1; a++) {
-    for (int b = 1; b < types && first_of[a] >= 0; b++) {
-      if (charged.count[b] == 0) continue;
-      const int i = first_of[a], j = last_of[b] >= 0 ? last_of[b] : i == 0;
-      double off = 0, size = 0;
-      for (const double share : PROBED_DISTANCES) {
-        const double r = share * model.screening.cutoff;
-        const double bare = force->qqrd2e * force->qelectron * force->qelectron / r;
-        const double found = charge_energy(lmp, parts, {i, j}, {a, b}, r * r);
-        off += std::fabs(found - expected_energy(lmp, model, {a, b}, r * r)) / bare;
-        size += std::fabs(found) / bare;
-      }
-      if (std::isfinite(off))
-        verdicts[a * types + b] = off < PROBE_TOLERANCE    ? RIGHT
-                                  : size < PROBE_TOLERANCE ? MISSING
-                                                           : OTHER;
-    }
+  for (const Probe &probe : probes) {
+    int &verdict = verdicts[probe.a * types + probe.b];
+    if (charged.count[probe.b] > 0)
+      verdict = std::max<int>(verdict, judge(lmp, model, parts, probe));
   }
   MPI_Allreduce(MPI_IN_PLACE, verdicts.data(), types * types, MPI_INT, MPI_MAX, world);
-  TypePairs missing, other;
-  add_type_pairs(
-      metal, charged, [&](int a, int b) { return verdicts[a * types + b] == MISSING; }, missing);
-  add_type_pairs(
-      metal, charged, [&](int a, int b) { return verdicts[a * types + b] == OTHER; }, other);
+  const auto types_with = [&](Verdict verdict) {
+    TypePairs pairs;
+    add_type_pairs(
+        metal, charged, [&](int a, int b) { return verdicts[a * types + b] == verdict; }, pairs);
+    return list_of(pairs);
+  };
+  const std::string missing = types_with(MISSING), other = types_with(OTHER),
+                    bonded = types_with(OTHER_IF_BONDED);
 
   const bool no_long_range = !model.kspace || !model.kspace->compute_flag;
-  if (no_long_range && other.empty() && !missing.empty() &&
-      !std::count(verdicts.begin(), verdicts.end(), RIGHT)) {
+  if (no_long_range && !missing.empty() && (other + bonded + types_with(RIGHT)).empty()) {
     if (subject.options.pair_style.empty() && force->pair->compute_flag)
       warn(FLERR,
            "The script has switched all Coulomb terms off, but the electrode fix still adds "
@@ -179,17 +258,20 @@ void Audit::check_coulomb_terms() {
   }
   const std::string consequence =
       ", so the forces are not those of the energy that the electrode charges minimise. ";
-  if (model.kspace && no_long_range)
-    warn(FLERR, "kspace_modify compute no leaves out the long-range forces" + consequence +
-                    "Use compute yes");
+  if (const auto fault = model.kspace ? long_range_fault(*model.kspace) : std::nullopt)
+    warn(FLERR, fault->first + consequence + fault->second);
   if (!missing.empty())
     warn(FLERR,
-         "The pair style has no Coulomb term for atom types " + list_of(missing) + consequence +
+         "The pair style has no Coulomb term for atom types " + missing + consequence +
              "Give these pairs a long-range Coulomb style too, for example with hybrid/overlay");
   if (!other.empty())
-    warn(FLERR, "The Coulomb term of atom types " + list_of(other) +
+    warn(FLERR, "The Coulomb term of atom types " + other +
                     " is scaled, or comes with another term that depends on charge" + consequence +
                     "Give these pairs one Coulomb style, at full weight");
+  if (!bonded.empty())
+    warn(FLERR, "The pair style does not weigh the Coulomb term of bonded atoms of types " +
+                    bonded + " as special_bonds says" + consequence +
+                    "Set the Coulomb weights with special_bonds, not with pair_modify special");
 }
 
 void Audit::check_exclusions() {

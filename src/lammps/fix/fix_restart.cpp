@@ -3,7 +3,10 @@
 
 #include "comm.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstring>
+#include <malloc.h>
 
 namespace lammps_electrode {
 
@@ -12,6 +15,18 @@ namespace {
 // The layout of the restart data, all doubles. Later versions only append.
 enum Restart { VERSION, LOAD_PAIRS, LOAD_SELF, SEED, NOISE_STEPS, RESTART_SIZE };
 constexpr double FIX_RESTART_VERSION = 1;
+
+// Beyond this a double no longer counts one by one.
+constexpr double LARGEST_COUNT = 0x1p53;
+
+bool is_sound(const double (&state)[RESTART_SIZE]) {
+  const auto is_size = [](double value) { return std::isfinite(value) && value >= 0; };
+  const auto is_count = [](double value) {
+    return value == std::floor(value) && value <= LARGEST_COUNT;
+  };
+  return std::all_of(state, state + RESTART_SIZE, is_size) && is_count(state[SEED]) &&
+         is_count(state[NOISE_STEPS]);
+}
 
 } // namespace
 
@@ -26,14 +41,21 @@ void FixElectrode::write_restart(FILE *file) {
 }
 
 void FixElectrode::restart(char *buffer) {
-  double state[RESTART_SIZE];
-  std::memcpy(state, buffer, sizeof state[VERSION]);
+  // LAMMPS does not pass the length on, but gives each record an allocation of its own.
+  double state[RESTART_SIZE] = {};
+  const size_t bytes = std::min(malloc_usable_size(buffer), sizeof state);
+  std::memcpy(state, buffer, bytes);
+  MPI_Bcast(state, RESTART_SIZE, MPI_DOUBLE, 0, world);
   if (state[VERSION] != FIX_RESTART_VERSION)
     stop(FLERR, lmp,
          "The restart data of fix {} has version {}, but this lammps-electrode reads version {}. "
          "Upgrade it, or give the fix another ID to start afresh",
          id, state[VERSION], FIX_RESTART_VERSION);
-  std::memcpy(state, buffer, sizeof state);
+  if (on_any_rank(lmp, bytes < sizeof state) || !is_sound(state))
+    stop(FLERR, lmp,
+         "The restart data of fix {} is damaged. Use another file, or give the fix another ID to "
+         "start afresh",
+         id);
   sized_for = {state[LOAD_PAIRS], state[LOAD_SELF]};
   // Another seed asks for another trajectory from the same file.
   if (options.thermostat && options.thermostat->seed == state[SEED])

@@ -5,6 +5,7 @@
 #include "comm.h"
 
 #include <array>
+#include <cmath>
 
 namespace lammps_electrode {
 
@@ -25,6 +26,20 @@ template <size_t N> std::array<double, N> read_numbers(LAMMPS *lmp, FILE *file) 
   return numbers;
 }
 
+bool is_size(double value) {
+  return std::isfinite(value) && value >= 0;
+}
+
+bool is_choice(double value, int last) {
+  return value >= 0 && value <= last && value == std::floor(value);
+}
+
+// A restart file may hold only what the commands would have taken.
+void require_sound(LAMMPS *lmp, bool sound, const std::string &style) {
+  if (!sound)
+    stop(FLERR, lmp, "The restart data of pair style {} is damaged. Use another file", style);
+}
+
 } // namespace
 
 void PairGauss::write_restart_settings(FILE *file) {
@@ -43,6 +58,11 @@ void PairGauss::read_restart_settings(FILE *file) {
   alpha = numbers[0];
   cut_lj_global = numbers[1];
   cut_coul = numbers[2];
+  require_sound(lmp,
+                is_size(alpha) && (alpha > 0) == wolf && is_size(cut_lj_global) &&
+                    is_size(cut_coul) && cut_coul > 0 && is_choice(numbers[3], 1) &&
+                    is_choice(numbers[4], SIXTHPOWER) && is_choice(numbers[5], 1),
+                name);
   offset_flag = static_cast<int>(numbers[3]);
   mix_flag = static_cast<int>(numbers[4]);
   tail_flag = static_cast<int>(numbers[5]);
@@ -66,6 +86,10 @@ void PairGauss::read_restart(FILE *file) {
   for (int i = 1; i <= atom->ntypes; i++) {
     for (int j = i; j <= atom->ntypes; j++) {
       const auto record = read_numbers<5>(lmp, file);
+      require_sound(lmp,
+                    is_choice(record[0], 1) && std::isfinite(record[1]) && is_size(record[2]) &&
+                        is_size(record[3]) && is_size(record[4]),
+                    name);
       setflag[i][j] = record[0] != 0;
       epsilon[i][j] = record[1];
       sigma[i][j] = record[2];

@@ -48,7 +48,7 @@ std::string restart_settings(LAMMPS_NS::Pair &pair) {
 
 std::vector<PairPart> pair_parts(LAMMPS *lmp) {
   const std::string style = lmp->force->pair_style;
-  if (!utils::strmatch(style, "^hybrid")) return {{lmp->force->pair, style, 1}};
+  if (!utils::strmatch(style, "^hybrid")) return {{lmp->force->pair, style, 1, {}}};
 
   // The count and a flag for each; then each one's name, settings and own special_bonds.
   Cursor cursor{restart_data(*lmp->force->pair)};
@@ -63,16 +63,17 @@ std::vector<PairPart> pair_parts(LAMMPS *lmp) {
     const int nth = 1 + static_cast<int>(std::count_if(parts.begin(), parts.end(), same));
     LAMMPS_NS::Pair *pair = lmp->force->pair_match(name, 1, nth);
     if (!pair) return {};
-    parts.push_back({pair, name, 1});
+    parts.push_back({pair, name, 1, {}});
     cursor.at += length + restart_settings(*pair).size();
-    for (int kind = 0; kind < 2; kind++)
-      if (cursor.next<int>()) cursor.at += 4 * sizeof(double);
+    if (cursor.next<int>()) cursor.at += 4 * sizeof(double);
+    if (cursor.next<int>()) parts.back().special_coul = cursor.next<std::array<double, 4>>();
   }
   if (utils::strmatch(style, "^hybrid/scaled")) {
     for (PairPart &part : parts) part.weight = cursor.next<double>();
-    // A variable that differs from atom to atom is stored as zero.
+    // Each one's variable, and then its atom-style variable.
+    cursor.at += count * sizeof(int);
     for (PairPart &part : parts)
-      if (cursor.next<int>() >= 0 && part.weight == 0) part.weight = NAN;
+      if (cursor.next<int>() >= 0) part.weight = NAN;
   }
   return cursor.at <= cursor.data.size() ? parts : std::vector<PairPart>();
 }

@@ -7,6 +7,8 @@
 
 #include "pair.h"
 
+#include <array>
+#include <optional>
 #include <vector>
 
 namespace lammps_electrode {
@@ -14,7 +16,8 @@ namespace lammps_electrode {
 struct PairPart {
   LAMMPS_NS::Pair *pair;
   std::string name;
-  double weight; // of hybrid/scaled, as of the last forces; not a number if it is not known
+  double weight; // of hybrid/scaled, as of the last forces; not a number if it is by atom
+  std::optional<std::array<double, 4>> special_coul; // of pair_modify special
 };
 
 // None if the data is not in the known form.
