@@ -76,7 +76,7 @@ void ElectrodeGroups::fill_dynamic(bool setup) const {
   for (int n = 0; n < 4; n++) steps[n] = std::exchange(*tallied[n], -1);
   for (LAMMPS_NS::Fix *filler : fillers) {
     if (filler && setup) filler->setup(0);
-    if (filler && !setup) filler->post_force(0);
+    if (filler && !setup && update->whichflag != 2) filler->post_force(0);
   }
   for (int n = 0; n < 4; n++) *tallied[n] = steps[n];
 }

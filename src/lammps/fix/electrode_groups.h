@@ -18,7 +18,8 @@ public:
   // Refuses groups that overlap or are empty.
   void check_members() const;
 
-  // LAMMPS fills dynamic groups after the forces. Where it is about to, this does so now.
+  // LAMMPS fills dynamic groups after the forces, at the set-up and in dynamics. Where it is about
+  // to, this does so now.
   void fill_dynamic(bool setup) const;
 
   // Gives the group conp_group the atoms of all electrodes.
