@@ -21,18 +21,18 @@ def probe(group="all"):
     return script
 
 
-def energy(case, state):
+def energy(case, state, all_in_pe):
     """At constant potential, with the work of the source and of the field."""
-    if case.mode != "conp":
+    if all_in_pe or case.mode != "conp":
         return state["pe"]
     field = case.ffield * (state["f_e[1]"] - state["f_e[2]"]) / state["lz"]
     return state["pe"] + state["f_e"] - case.constants.qe2f * field * state.q @ state.x[:, 2]
 
 
-def mismatch(case, states):
+def mismatch(case, states, all_in_pe=False):
     """How far the forces are from minus the slope, in the last states, which `probe` recorded."""
     centre, ahead, behind = states[-3:]
     moved = np.abs(ahead.x - behind.x).max(axis=1) > 1e-9
     terms = centre.force * np.sin(np.outer(centre.atoms["id"], RATES)) * moved[:, None]
-    slope = (energy(case, ahead) - energy(case, behind)) / (2 * STEP)
+    slope = (energy(case, ahead, all_in_pe) - energy(case, behind, all_in_pe)) / (2 * STEP)
     return abs(terms.sum() + slope) / np.linalg.norm(terms)

@@ -55,7 +55,7 @@ void FixField::post_force(int vflag) {
   push(false);
   if (!evflag) return;
   const double *site_x = sites.locate();
-  for (int i = 0; i < atom->nlocal; i++) v_tally(i, 2, atom->q[i] * field * unwrapped_z(site_x, i));
+  for (int i = 0; i < atom->nlocal; i++) v_tally(2, i, atom->q[i] * field * unwrapped_z(site_x, i));
 }
 
 double FixField::unwrapped_z(const double *site_x, int i) const {

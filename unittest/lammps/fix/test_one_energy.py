@@ -9,9 +9,9 @@ import pytest
 import slopes
 from cases import RECORD, RUN_0, capacitor, stirred
 from exact import Exact
-from judge import relative, tolerance
+from judge import global_virial, relative, tolerance
 from scipy.special import erf
-from states import run_scripts, simulate
+from states import history, run_scripts, simulate
 
 ETAS = {1: 1.8, 2: 1.5, 3: 2.1, 4: 1.8}
 WOLF = {"kspace": None, "wolf": 0.45, "eta": ETAS}
@@ -182,3 +182,17 @@ def test_minimize_counts_the_energy_of_the_field_once(tmp_path, counted):
         minimize 0 1e-4 200 200
     """
     assert np.linalg.norm(simulate(tmp_path, case, then + RECORD).force) < 1e-3
+
+
+@pytest.mark.sanitize
+def test_the_virial_of_the_field(tmp_path):
+    """As for fix efield, each atom adds its force times its height to zz."""
+    case = capacitor("ffield", accuracy=1e-4)
+    without, counted = history(tmp_path, case, f"{RUN_0}fix_modify e_efield virial yes\n{RUN_0}")
+    field = case.constants.qe2f * (case.values[0] - case.values[1]) / counted["lz"]
+    expected = np.outer(field * counted.q * counted.x[:, 2], np.eye(6)[2])
+    stress = [f"c_stress[{i}]" for i in range(1, 7)]
+    added = (without.columns(*stress) - counted.columns(*stress)) / case.constants.nktv2p
+    assert relative(added, expected) < 1e-9
+    total = global_virial(case, counted) - global_virial(case, without)
+    assert relative(total, expected.sum(axis=0)) < 1e-9
