@@ -19,9 +19,9 @@ options, lammps_arguments = parser.parse_known_args()
 lmp = lammps(cmdargs=["-screen", "none", *lammps_arguments])
 lmp.commands_string("""
     variable data getenv LAMMPS_ELECTRODE_DATA
-    include ${data}/examples/parts/gold.lmp
-    include ${data}/examples/parts/water.lmp
-    include ${data}/examples/parts/settle.lmp
+    include "${data}/examples/parts/gold.lmp"
+    include "${data}/examples/parts/water.lmp"
+    include "${data}/examples/parts/settle.lmp"
     variable voltage internal 0
     fix plates bottom electrode/conp 0 ${gold_eta} couple top v_voltage symm on
     run 0 post no

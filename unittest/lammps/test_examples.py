@@ -1,25 +1,60 @@
-"""Every example and the tutorial, shortened, against what it says that it shows."""
+"""Every example and the tutorials, shortened, against what it says that it shows."""
 
+import io
 import re
 import shlex
 import subprocess
 import sys
+from contextlib import redirect_stdout
+from glob import glob
+from pathlib import Path
 
 import numpy as np
 import pytest
 import runner
+from scipy.spatial import KDTree
 
+import lammps_electrode
 from lammps_electrode import __version__, analysis
+from lammps_electrode._command import main
 
 EXAMPLES = runner.PROJECT / "examples"
 EPS0 = 0.00552635  # e / (V Å)
 MESH, EWALD, CONP = "pppm/electrode", "ewald/electrode", "electrode/conp"
 SMALL = {"cells": 3, "gap": 16.2, "settle": 300}
+TAKEOVER = f"lammps-electrode {__version__}: pair styles, took over "
 AREA = (SMALL["cells"] * 4.07) ** 2
 
 
 def arguments(variables):
     return [word for name, value in variables.items() for word in f"-var {name} {value}".split()]
+
+
+def run_with_takeover(folder, script, styles, variables):
+    """Our kernels must do the work of a stock pair style. The data lie in a path with a space."""
+    data = folder / "with space"
+    if not data.exists():
+        data.symlink_to(Path(lammps_electrode.__file__).parent)
+    options = {"args": arguments(variables), "env": {"LAMMPS_ELECTRODE_DATA": data}}
+    output = runner.run(folder, script, styles, **options)
+    if "/gauss" not in script:
+        assert TAKEOVER in output.text and " to LAMMPS: " not in output.text
+    return output
+
+
+def command(line, folder):
+    """Run a line of `lammps-electrode` as a shell would, and return what it prints."""
+    program, *words = shlex.split(line.replace("\\\n", ""))
+    assert program == "lammps-electrode"
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(io.StringIO()) as text:
+        patch.chdir(folder)
+        assert main([each for word in words for each in sorted(glob(word)) or [word]]) == 0
+    return text.getvalue()
+
+
+def blocks(page, language):
+    text = (runner.PROJECT / "doc" / page).read_text()
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 @pytest.fixture
@@ -28,7 +63,7 @@ def example(tmp_path):
 
     def run(name, styles=(MESH, CONP), **variables):
         script = (EXAMPLES / name / f"in.{name}").read_text()
-        return runner.run(tmp_path, script, styles, args=arguments(variables))
+        return run_with_takeover(tmp_path, script, styles, variables)
 
     return run
 
@@ -40,9 +75,9 @@ def printed(text, name):
     return np.array(values, dtype=float)
 
 
-def assert_gauss_law(charge, voltage, dipole, gap=SMALL["gap"]):
+def assert_gauss_law(charge, voltage, dipole, gap=SMALL["gap"], area=AREA):
     """Smooth plates carry (eps0 A V - M) / d. Atoms add a little noise to that."""
-    assert charge == pytest.approx((EPS0 * AREA * voltage - dipole) / gap, rel=0.03, abs=0.03)
+    assert charge == pytest.approx((EPS0 * area * voltage - dipole) / gap, rel=0.03, abs=0.03)
 
 
 def test_index_lists_every_example():
@@ -133,19 +168,81 @@ def test_python(tmp_path):
         "--target=0.5",
     ]
     text = subprocess.check_output([*command, *arguments(SMALL)], cwd=tmp_path, text=True)
-    assert f"lammps-electrode {__version__}: {CONP}," in (tmp_path / "log.lammps").read_text()
+    log = (tmp_path / "log.lammps").read_text()
+    runner.assert_ours(log, (MESH, CONP))
+    assert TAKEOVER in log
     assert printed(text, "charge") == pytest.approx(0.5, rel=0.03)
 
 
+def test_own_cell(example):
+    output = example("own-cell", steps=200)
+    table = output.thermo()
+    assert printed(output.text, "liquid") == 0
+    assert_gauss_law(table["v_q_top"], 2, table["c_dipole[3]"], gap=18, area=157.16)
+
+
+def test_restart(example):
+    """Two pieces go the way of one long run."""
+    short = {**SMALL, "settle": 50}
+    folder = example("restart", steps=0, **short).folder
+    start = (folder / "cell.restart").read_bytes()
+    example("restart", steps=60)
+    whole = analysis.read_series(folder / "series.dat", run=2)
+    (folder / "series.dat").unlink()
+    (folder / "cell.restart").write_bytes(start)
+    example("restart", steps=30)
+    assert printed(example("restart", steps=30).text, "step") == 60
+    pieces = analysis.read_series(folder / "series.dat")
+    assert list(pieces["Step"]) == list(range(0, 70, 10))
+    assert np.ptp(whole["v_q_top"]) > 0.1
+    assert pieces["v_q_top"] == pytest.approx(whole["v_q_top"], abs=0.005)
+
+
+def test_sweep(example):
+    output = example("sweep", steps=400, settle=200, voltage="0 0.3")
+    text = command(re.findall(r"^lammps-electrode curve .*", output.text, re.M)[0], output.folder)
+    assert re.findall(r"at (\S+) V", text) == ["0", "0.3"]
+    series = analysis.read_series(output.folder / "sweep.0.3.dat")
+    assert set(series["v_volts"]) == {0.3}
+    assert series["v_vacuum"] == pytest.approx(EPS0 * 157.16 / 18, rel=0.03)
+    assert (printed(text, "capacitance") > 1602.18 * series["v_vacuum"][0] / 157.16).all()
+
+
+def test_pore(example):
+    output = example("pore", steps=100, settle=300, length=2, cells_y=5, gap=16)
+    assert printed(output.text, "density") == pytest.approx(1.04, abs=0.12)
+    assert output.thermo()["c_temperature"] == pytest.approx(298, abs=60)
+
+
+@pytest.mark.parametrize(("part", "molarity"), [("gold", 2), ("graphite", 1), ("pore", 0)])
+def test_salt_water_fills_each_cell(tmp_path, part, molarity):
+    script = f"""
+        variable data getenv LAMMPS_ELECTRODE_DATA
+        include "${{data}}/examples/parts/{part}.lmp"
+        include "${{data}}/examples/parts/salt_water.lmp"
+        write_dump all custom atoms id type q x y z
+        print "box = $(lx) box = $(ly)"
+    """
+    sizes = {"molarity": molarity, "cells": 3, "cells_x": 5, "cells_y": 4, "layers": 2, "gap": 20}
+    output = run_with_takeover(tmp_path, script, [MESH], sizes)
+    (atoms,) = output.frames("atoms")
+    oxygen, _, solid, sodium, chlorine = (atoms["type"] == kind for kind in range(1, 6))
+    assert atoms["q"].sum() == pytest.approx(0, abs=1e-9)
+    # There are 54.4 mol/L of water at 1 mol/L of salt.
+    assert sodium.sum() == chlorine.sum() == pytest.approx(oxygen.sum() * molarity / 54, abs=0.6)
+    box = [*printed(output.text, "box"), 1000]
+    points = np.transpose([atoms[axis] for axis in "xyz"]) % box
+    lattice = KDTree(points[solid], boxsize=box)
+    bond = 4.07 / np.sqrt(2) if part == "gold" else 1.42
+    assert lattice.query(points[solid], [2, 3])[0][:, 0] == pytest.approx(bond, abs=1e-3)
+    assert lattice.query(points[oxygen])[0].min() > 2.2
+
+
 def test_tutorial(tmp_path):
-    page = (runner.PROJECT / "doc" / "tutorial.md").read_text()
-    script = "".join(re.findall(r"```lammps\n(.*?)```", page, re.DOTALL))
-    short = arguments({"steps": 200, "settle": 100})
-    charge = runner.run(tmp_path, script, (MESH, CONP), args=short).thermo()["v_q"]
-    profile, capacitance = (
-        subprocess.check_output([runner.PREFIX / "bin" / program, *words], cwd=tmp_path, text=True)
-        for program, *words in map(shlex.split, re.findall(r"```sh\n(.*)\n", page))
-    )
+    script = "".join(blocks("tutorial.md", "lammps"))
+    short = {"steps": 200, "settle": 100}
+    charge = run_with_takeover(tmp_path, script, (MESH, CONP), short).thermo()["v_q"]
+    profile, capacitance = (command(line, tmp_path) for line in blocks("tutorial.md", "sh"))
     assert printed(profile, "Å") == pytest.approx(2, rel=0.01)
     assert (tmp_path / "profile.png").read_bytes().startswith(b"\x89PNG")
     assert printed(capacitance, "charge") == pytest.approx(3.02 * charge.mean(), rel=0.3)
