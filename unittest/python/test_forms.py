@@ -185,6 +185,12 @@ def test_csv_from_a_spreadsheet(write):
         assert read_series(write(text))["charge, top"].tolist() == [1.5, 2.5, 3.5]
 
 
+def test_csv_with_units_and_a_column_of_text(write):
+    with pytest.warns(UserWarning, match="left out the column 'cell'"):
+        table = read_series(write("step,cell,q\n-,-,e\n0,gold,1.5\n10,gold,2.5\n"))
+    assert listed(table) == {"Step": [0, 10], "q": [1.5, 2.5]}
+
+
 def test_joined_runs_are_not_dropped_in_silence(write):
     single = [log_one(NAMES, [[0, charge]]) for charge in (7, 8, 1.5)]
     with pytest.warns(UserWarning, match="left out run 1, 2, as a later run"):

@@ -30,7 +30,7 @@ def profile(options: Namespace) -> None:
     averaged = analysis.average_profile(options.file, start=options.start)
     z, drop = averaged.mean.position, averaged.drop
     densities = _densities(options, z)
-    error = f" ± {drop.error:.4f} V" if math.isfinite(drop.error) else ""
+    error = f" ± {drop.error:.2g} V" if math.isfinite(drop.error) else ""
     print(f"potential at {z[-1]:.2f} Å minus that at {z[0]:.2f} Å = {drop.value:.4f} V{error}")
     if options.bulk:
         _print_interfaces(averaged, options)

@@ -74,7 +74,8 @@ def _average(
 def _frames(text: Text, layout: Layout) -> Iterator[tuple[float, Array]]:
     # A frame starts with the step, the number of rows and, from ave/chunk, the number of atoms.
     heading = 3 if layout.kind is CHUNKS else 2
-    next_frame = re.compile(rf"\n[ \t]*(?:#|(?:\S+[ \t]+){{{heading - 1}}}\S+[ \t]*\n)")
+    atoms = r"[ \t]+\S+" if layout.kind is CHUNKS else ""
+    next_frame = re.compile(rf"\n[ \t]*(?:[0-9]+[ \t]+[0-9]+{atoms}[ \t]*\n|#)")
     names: list[str] = []
     chosen: list[int] = []
     size = 0
@@ -108,6 +109,8 @@ def _frames(text: Text, layout: Layout) -> Iterator[tuple[float, Array]]:
 
 def _rows(block: str, width: int, text: Text, first: int) -> Array:
     lines = block.split("\n")
+    if block.strip() and (rows := numbers(lines, width)) is not None:
+        return rows
     filled = [line for line in lines if line.strip()]
     rows = numbers(filled, width)
     if rows is None:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PROFILE_LABELS = ("charge density (e/Å³)", "field (V/Å)", "potential (V)")
+_DENSITY_COLOURS = ("0.3", "C3", "C9", "C4", "C8", "C5")
 _DOTS_PER_INCH = 200
 
 
@@ -76,7 +77,14 @@ def _draw_densities(axes: "Axes", densities: Mapping[str, Density]) -> None:
         label = name + (f", {density.unit}" if len(units) > 1 else "")
         label += f" ÷ {divisor}" if divisor > 1 else ""
         values, errors = density.value / divisor, density.error / divisor
-        _band(axes, density.position, values, errors, f"C{(index + 3) % 10}", label)
+        _band(
+            axes,
+            density.position,
+            values,
+            errors,
+            _DENSITY_COLOURS[index % len(_DENSITY_COLOURS)],
+            label,
+        )
     axes.set_ylabel(f"density ({units[0]})" if len(units) == 1 else "density")
     axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
     axes.legend(frameon=False, ncols=min(len(densities), 4), loc="upper center")

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +20,7 @@ class Run:
     """One table. Its notes and its problem are reported only if it is asked for."""
 
     names: list[str]
+    text: list[int] = field(default_factory=list)  # the columns that hold no numbers
     notes: list[str] = field(default_factory=list)
     problem: str = ""
     _numbers: "array[float]" = field(default_factory=lambda: array("d"))  # grows without a copy
@@ -48,23 +49,31 @@ def is_number(word: str) -> bool:
     return True
 
 
-def numbers(lines: Sequence[str], width: int, delimiter: str | None = None) -> Array | None:
-    """Return the lines as rows, or None unless each has `width` numbers. None may be blank."""
+def numbers(
+    lines: Sequence[str], width: int, delimiter: str | None = None, text: Collection[int] = ()
+) -> Array | None:
+    """Return the lines as rows, or None unless each has `width` numbers. None may be blank.
+
+    The columns in `text` may hold anything, and come back as zeros.
+    """
     if not lines:
         return np.empty((0, width))
+    ignored = dict.fromkeys(text, lambda _: 0.0)
     try:
-        rows = np.loadtxt(lines, delimiter=delimiter, quotechar='"', ndmin=2)
+        rows = np.loadtxt(lines, delimiter=delimiter, converters=ignored, quotechar='"', ndmin=2)
     except ValueError:
         return None
     return rows if rows.shape == (len(lines), width) else None
 
 
-def first_bad(lines: Sequence[str], width: int, delimiter: str | None = None) -> int:
+def first_bad(
+    lines: Sequence[str], width: int, delimiter: str | None = None, text: Collection[int] = ()
+) -> int:
     """Return the index of the first line that `numbers` refuses."""
     low, high = 0, len(lines)
     while high - low > 1:
         middle = (low + high) // 2
-        if numbers(lines[low:middle], width, delimiter) is None:
+        if numbers(lines[low:middle], width, delimiter, text) is None:
             high = middle
         else:
             low = middle

@@ -78,7 +78,9 @@ def _readable(runs: dict[int, Run], path: FilePath) -> dict[int, Run]:
 
 def _columns(run: Run, path: FilePath) -> _Columns:
     columns: _Columns = {}
-    for name, column in zip(run.names, run.rows.T, strict=True):
+    for index, (name, column) in enumerate(zip(run.names, run.rows.T, strict=True)):
+        if index in run.text:
+            continue
         if columns.setdefault(name, column) is not column and not np.array_equal(
             columns[name], column, equal_nan=True
         ):

@@ -11,6 +11,7 @@ from ._rows import (
     Run,
     damaged,
     first_bad,
+    is_number,
     looks_like_row,
     numbers,
     yaml_names,
@@ -41,7 +42,7 @@ def table_runs(text: Text) -> list[Run]:
         elif looks_like_row(line) and (titles or runs):
             if titles:
                 delimiter = next((mark for mark in ";," if mark in line), None)
-                _start(runs, titles, len(_split(line, delimiter)), delimiter, text)
+                _start(runs, titles, _split(line, delimiter), delimiter, text)
                 titles.clear()
             for number, block in text.blocks(_NO_ROW):
                 _add(runs[-1], block.split("\n"), delimiter, text, number)
@@ -53,7 +54,9 @@ def table_runs(text: Text) -> list[Run]:
             text.pop()
     if runs and delimiter and looks_like_row(text.unended):
         # CSV may end without a line end.
-        last = numbers(_tidy([text.unended], delimiter), len(runs[-1].names), delimiter)
+        last = numbers(
+            _tidy([text.unended], delimiter), len(runs[-1].names), delimiter, runs[-1].text
+        )
         if last is not None and not titles:
             runs[-1].add(last)
             note(f"{text.path}: the last row has no line end; check that it is not cut off")
@@ -71,22 +74,36 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 
 
 def _start(
-    runs: list[Run], titles: list[tuple[int, str]], width: int, delimiter: str | None, text: Text
+    runs: list[Run],
+    titles: list[tuple[int, str]],
+    cells: list[str],
+    delimiter: str | None,
+    text: Text,
 ) -> None:
     """Start a table if one of the lines above this row names its columns."""
+    candidates: list[tuple[int, Run]] = []
     for number, title in reversed(titles):
         if title.startswith(_BANNERS):
             break
         bare = title.lstrip("# ")
         for names in _split(bare, delimiter), _split(bare, "\t"):
-            if len(names) != width:
-                continue
-            run = Run([name.strip('"') for name in names])
-            if not runs or set(run.names) & set(runs[-1].names) or _follows_banner(titles):
-                runs.append(run)
-                return
-            if title.startswith("#"):
-                note(f"{text.path}, line {number}: took this for a comment, not for a new title")
+            if len(names) == len(cells):
+                candidates.append((number, Run([name.strip('"') for name in names])))
+    if candidates:
+        # The nearest line may be one of units.
+        number, run = max(candidates, key=lambda candidate: "Step" in candidate[1].names)
+        if not runs or set(run.names) & set(runs[-1].names) or _follows_banner(titles):
+            for index, cell in enumerate(cells):
+                if delimiter and not any(map(str.isdigit, cell)) and not is_number(cell):
+                    run.text.append(index)
+                    run.notes.append(
+                        f"{text.path}: left out the column '{run.names[index]}', which starts "
+                        f"with {cell!r}"
+                    )
+            runs.append(run)
+            return
+        _refuse_text(titles, runs[-1], text)
+        note(f"{text.path}, line {number}: took this for a comment, not for a new title")
     if not runs or _follows_banner(titles):
         raise _untitled(text)
     _refuse_text(titles, runs[-1], text)
@@ -122,11 +139,11 @@ def _tidy(lines: list[str], delimiter: str | None) -> list[str]:
 
 def _add(run: Run, lines: list[str], delimiter: str | None, text: Text, first: int) -> None:
     width = len(run.names)
-    rows = numbers(lines, width, delimiter)
+    rows = numbers(lines, width, delimiter, run.text)
     if rows is None:
         tidy = _tidy(lines, delimiter)
-        rows = numbers(tidy, width, delimiter)
+        rows = numbers(tidy, width, delimiter, run.text)
         if rows is None:
-            bad = first_bad(tidy, width, delimiter)
+            bad = first_bad(tidy, width, delimiter, run.text)
             raise damaged(text.path, first + bad, lines[bad], width)
     run.add(rows)
