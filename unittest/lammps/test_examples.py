@@ -246,3 +246,22 @@ def test_tutorial(tmp_path):
     assert printed(profile, "Å") == pytest.approx(2, rel=0.01)
     assert (tmp_path / "profile.png").read_bytes().startswith(b"\x89PNG")
     assert printed(capacitance, "charge") == pytest.approx(3.02 * charge.mean(), rel=0.3)
+
+
+@pytest.mark.parametrize(("layers", "excess"), [(1, 36), (2, -1.9), (3, 0.1)])
+def test_drop_behind_thin_plates(tmp_path, layers, excess):
+    """The table in doc/computes.md: millivolts beyond the voltage, for each µC/cm² on the plates."""
+    script = """
+        variable data getenv LAMMPS_ELECTRODE_DATA
+        include "${data}/examples/parts/graphite.lmp"
+        kspace_style pppm/electrode 1e-7
+        kspace_modify slab ew2d
+        fix plates bottom electrode/conp 0 ${graphite_eta} couple top 2 symm on
+        compute p all electrode/profile 100
+        thermo_style custom step c_p[1][4]
+        run 0 post no
+        print "excess = $(1000*(c_p[100][4]-c_p[1][4]-2)/(1602.18*v_q_top/v_area):%f)"
+    """
+    sizes = {"layers": layers, "cells_x": 3, "cells_y": 2, "gap": 12}
+    text = run_with_takeover(tmp_path, script, (MESH, CONP), sizes).text
+    assert printed(text, "excess") == pytest.approx(excess, rel=0.02, abs=0.02)
