@@ -8,6 +8,7 @@
 #include "lammps/host/citation.h"
 #include "lammps/host/host.h"
 #include "lammps/host/host_check.h"
+#include "lammps/host/versions.h"
 #include "lammps/kspace/ewald_electrode.h"
 #include "lammps/kspace/pppm_electrode.h"
 #include "lammps/pair/pair_gauss.h"
@@ -85,6 +86,7 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
     Descriptor descriptor{
         static_cast<LAMMPS *>(lmp)->version, entry.style,   entry.name, entry.info,
         "the lammps-electrode developers",   entry.factory, handle};
+    prepare_to_register(entry.style, entry.name);
     register_style(&descriptor, lmp);
   }
 }

@@ -68,7 +68,7 @@ void ComputeElectrode::copy_to_ghosts(std::vector<double> &by_atom) {
 
 // The set command leaves the ghosts, but beyond the skin they are no longer the right ones.
 bool ComputeElectrode::atoms_were_moved() const {
-  double **listed = neighbor->get_xhold();
+  double **listed = listed_positions(lmp);
   if (update->whichflag || !neighbor->dist_check || !listed || neighbor->includegroup) return false;
   const elec_cell box = box_cell(lmp);
   return elec_cell_largest_move(&box, {atom->nlocal, x.data()}, listed[0]) > neighbor->skin;

@@ -154,7 +154,7 @@ void Audit::init() {
   later_fixes.clear();
   const std::vector<LAMMPS_NS::Fix *> &fixes = modify->get_fix_list();
   for (auto fix = fixes.rbegin(); *fix != subject.fix; ++fix)
-    if (modify->get_fix_mask(*fix) & (PRE_FORCE | MIN_PRE_FORCE))
+    if (stages_of(lmp, *fix) & (PRE_FORCE | MIN_PRE_FORCE))
       later_fixes += (later_fixes.empty() ? "fix " : " or fix ") + std::string((*fix)->id);
 }
 

@@ -7,6 +7,8 @@
 #ifndef ELECTRODE_PAIR_HOOKS_H
 #define ELECTRODE_PAIR_HOOKS_H
 
+#include "lammps/host/versions.h"
+
 #include "pair.h"
 
 #include <memory>
@@ -19,7 +21,7 @@ public:
   // What runs in place of the object's functions of the same names.
   class Listener {
   public:
-    virtual ~Listener() noexcept(false) {}
+    virtual ~Listener() noexcept(DESTRUCTORS_NEVER_THROW) {}
     virtual void on_init_style(const PairHooks &original) = 0;
     virtual double on_init_one(const PairHooks &original, int i, int j) = 0;
     virtual void on_compute(const PairHooks &original, int eflag, int vflag) = 0;

@@ -3,10 +3,24 @@
 #include "atom.h"
 #include "input.h"
 #include "library.h"
+#include "modify.h"
+#include "neighbor.h"
 
 #include <memory>
 
+namespace LAMMPS_NS {
+void plugin_erase(const char *kind, const char *name); // its header is not installed
+}
+
 namespace lammps_electrode {
+
+// Older loaders ignore a style that another simulation of the process has, and so leave the
+// built-in one in its place.
+void prepare_to_register([[maybe_unused]] const char *kind, [[maybe_unused]] const char *name) {
+#if ELECTRODE_HOST_VERSION < 20250722
+  LAMMPS_NS::plugin_erase(kind, name);
+#endif
+}
 
 std::pair<int, int> type_range(const char *file, int line, LAMMPS_NS::LAMMPS *lmp,
                                const std::string &word) {
@@ -38,6 +52,25 @@ std::vector<std::string> variable_names(LAMMPS_NS::LAMMPS *lmp) {
   for (int index = 0; index < lammps_id_count(lmp, "variable"); index++)
     if (lammps_id_name(lmp, "variable", index, name, sizeof name - 1)) names.emplace_back(name);
   return names;
+}
+
+int stages_of(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix *fix) {
+#if ELECTRODE_HOST_VERSION >= 20240829
+  return lmp->modify->get_fix_mask(fix);
+#else
+  return lmp->modify->fmask[lmp->modify->find_fix(fix->id)];
+#endif
+}
+
+double **listed_positions(LAMMPS_NS::LAMMPS *lmp) {
+#if ELECTRODE_HOST_VERSION >= 20240829
+  return lmp->neighbor->get_xhold();
+#else
+  struct Reader : LAMMPS_NS::Neighbor {
+    static auto member() { return &Reader::xhold; }
+  };
+  return lmp->neighbor->*Reader::member();
+#endif
 }
 
 } // namespace lammps_electrode

@@ -3,6 +3,9 @@
 This is what `make check` runs, so it needs numpy, scipy and pytest and nothing else.
 """
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import cells
@@ -159,6 +162,29 @@ def test_type_labels(tmp_path: Path) -> None:
 def test_an_error_stops_all_ranks(tmp_path: Path, ranks: int) -> None:
     script = capacitor(groups=("bot", "mid")).script(tmp_path)
     assert "group mid is empty" in runner.refused(tmp_path, script, ranks=ranks, timeout=60)
+
+
+@pytest.mark.skipif(not runner.BARE_LMP.with_name("core.py").exists(), reason="is no wheel")
+def test_two_simulations_in_one_process(tmp_path: Path) -> None:
+    case = capacitor()
+    (tmp_path / "in.test").write_text(case.script(tmp_path))
+    program = """if True:
+        from lammps import lammps
+        first, second = (lammps(cmdargs=["-log", name]) for name in ("first.log", "second.log"))
+        first.file("in.test")
+        second.file("in.test")
+        first.close()
+        second.close()
+    """
+    settings = {
+        "PYTHONPATH": str(runner.BARE_LMP.parents[1]),
+        "LAMMPS_PLUGIN_PATH": str(runner.PLUGIN_FOLDER),
+    }
+    # -S leaves out the packages of this environment, whose LAMMPS may be another.
+    command = [sys.executable, "-S", "-c", program]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | settings, check=True, timeout=300)
+    for name in "first.log", "second.log":
+        runner.assert_ours((tmp_path / name).read_text(), case.styles)
 
 
 def test_the_paper_is_cited_once(tmp_path: Path) -> None:
