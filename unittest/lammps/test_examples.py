@@ -250,7 +250,7 @@ def test_tutorial(tmp_path):
 
 @pytest.mark.parametrize(("layers", "excess"), [(1, 36), (2, -1.9), (3, 0.1)])
 def test_drop_behind_thin_plates(tmp_path, layers, excess):
-    """The table in doc/computes.md: millivolts beyond the voltage, for each µC/cm² on the plates."""
+    """The table in doc/computes.md: mV beyond the voltage, for each µC/cm² on the plates."""
     script = """
         variable data getenv LAMMPS_ELECTRODE_DATA
         include "${data}/examples/parts/graphite.lmp"
@@ -260,7 +260,7 @@ def test_drop_behind_thin_plates(tmp_path, layers, excess):
         compute p all electrode/profile 100
         thermo_style custom step c_p[1][4]
         run 0 post no
-        print "excess = $(1000*(c_p[100][4]-c_p[1][4]-2)/(1602.18*v_q_top/v_area):%f)"
+        print "excess = $(1000*(c_p[100][4]-c_p[1][4]-2)/(1602.18*v_q_top/v_area):%.4f)"
     """
     sizes = {"layers": layers, "cells_x": 3, "cells_y": 2, "gap": 12}
     text = run_with_takeover(tmp_path, script, (MESH, CONP), sizes).text
