@@ -46,8 +46,8 @@ void check(LAMMPS *lmp, elec_status status) {
     return;
   case ELEC_NO_MEMORY:
     stop_alone(FLERR, lmp,
-               "lammps-electrode ran out of memory. Use more nodes, a looser "
-               "accuracy, or algo cg");
+               "lammps-electrode ran out of memory. Use more nodes, a looser accuracy or algo cg, "
+               "or raise the limit of ulimit -v");
   case ELEC_BAD_POSITION:
     stop(FLERR, lmp,
          "An atom's position is not a number or far outside the box: the "

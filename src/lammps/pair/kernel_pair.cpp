@@ -23,6 +23,7 @@ elec_pair_budget pair_budget(LAMMPS *lmp, const LAMMPS_NS::Pair &style) {
 KernelPair::KernelPair(LAMMPS *lmp) : Pair(lmp), topology(lmp) {
   comm_forward = PairTopology::HOME_SIZE;
   for (const Output &output : outputs) comm_reverse_off += output.width;
+  comm_reverse = comm_reverse_off; // comm_style tiled reads this one, whatever `newton` says
 }
 
 void KernelPair::start(bool four_site) {

@@ -1,4 +1,4 @@
-"""The Gaussian styles in two dimensions, and with fewer ghosts than usual."""
+"""The Gaussian styles in two dimensions, and with other ways to exchange ghosts."""
 
 import itertools
 
@@ -18,20 +18,24 @@ def distances(atoms, periods):
     return np.array([np.linalg.norm(x[:, None] - x + shift, axis=2) for shift in shifts])
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_large_and_small_atoms_under_reduce_multi(tmp_path, ranks):
+REDUCED = "neighbor 1 multi\ncomm_modify mode multi reduce/multi\n"
+
+
+@pytest.mark.parametrize(
+    ("ghosts", "ranks"), [(REDUCED, 1), (REDUCED, 2), ("newton off\ncomm_style tiled\n", 2)]
+)
+def test_large_and_small_atoms(tmp_path, ghosts, ranks):
     size = np.array([[1.8, 3.0], [3.0, 4.2]])
     cutoff = np.array([[4.0, 9.0], [9.0, 14.0]])
-    script = """
+    script = f"""
         units real
+        {ghosts}
         atom_style charge
         region box block 0 31 0 33 0 35
         create_box 2 box
         mass * 20
         create_atoms 2 random 8 11 NULL overlap 5
         create_atoms 1 random 150 12 NULL overlap 3
-        neighbor 1 multi
-        comm_modify mode multi reduce/multi
         pair_style lj/cut/coul/wolf/gauss 0.8 4
         thermo_style custom step evdwl
         thermo_modify format float %.15g
