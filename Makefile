@@ -14,7 +14,7 @@ UNIFIED := build/release/UnifiedSource.cpp
 TIDY := clang-tidy --quiet -p build/release --config-file=.clang-tidy \
 	$(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=40000)
 
-.PHONY: install run test check hosts aarch64 wheel lint format sanitize bench bench-everyday clean
+.PHONY: install run test check hosts aarch64 wheel lint format sanitize fuzz bench bench-everyday clean
 
 # The plugin and the C tests share one build folder, so each file is compiled once.
 install: .venv/ready
@@ -83,6 +83,15 @@ sanitize: install
 	ELECTRODE_TEST_PLUGIN=$(CURDIR)/build/sanitize ASAN_OPTIONS=detect_leaks=0 \
 		ELECTRODE_TEST_PRELOAD="$$($(CC) -print-file-name=libasan.so) libstdc++.so.6" \
 		pytest --quiet -n $(JOBS) -m sanitize
+
+# Needs Clang and its runtime. Each target runs for SECONDS; ARGS=restart picks one.
+SECONDS ?= 600
+fuzz: install
+	CC=clang CXX=clang++ CFLAGS=-fsanitize=fuzzer-no-link CXXFLAGS=-fsanitize=fuzzer-no-link \
+		$(CONFIGURE) -B build/fuzz -D CMAKE_BUILD_TYPE=Debug -D ELECTRODE_SANITIZE=on \
+		-D ELECTRODE_CORE=$(CURDIR)/build/release/libcore.a
+	cmake --build build/fuzz --target fuzzers
+	python unittest/fuzz/run.py build/fuzz $(SECONDS) $(ARGS)
 
 bench: install
 	python bench/compare.py $(ARGS)
