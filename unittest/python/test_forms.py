@@ -252,8 +252,9 @@ def test_profile_columns_are_found_by_name(write):
         (frames_file(PROFILE + [n.replace("p", "b") for n in PROFILE], {}), "c_p and c_b"),
         (frames_file(PROFILE, {0: [[1, 77, 0, 0]]}).replace("77", "7x"), "line 5: expected 5"),
         (log_one(NAMES, ROWS), "as it is a LAMMPS log"),
+        (frames_file(PROFILE, {0: np.eye(4)}).replace("# Row", "# Bin"), "lacks the fix's own"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_other_arrays_are_no_profile(write, content, message):
     with pytest.raises(AnalysisError, match=message):

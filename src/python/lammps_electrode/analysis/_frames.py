@@ -87,8 +87,13 @@ def _frames(text: Text, layout: Layout) -> Iterator[tuple[float, Array]]:
         elif line.startswith("keywords:"):
             names = yaml_names(line, text.path, number)
             chosen, size = layout.choose(names), 0
-        elif not names or not words or words[0][0] == "#" or words[0] in ("---", "data:", "..."):
+        elif not words or words[0][0] == "#" or words[0] in ("---", "data:", "..."):
             continue
+        elif not names:
+            raise AnalysisError(
+                f"{text.path} {layout.wanted}, as it lacks the fix's own title with the names of "
+                f"the columns: {layout.advice}"
+            )
         else:
             if yaml := _YAML_STEP.fullmatch(line):
                 step, found = float(yaml[1]), text.blocks(NO_YAML_ROW)

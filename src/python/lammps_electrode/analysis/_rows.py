@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,7 +58,7 @@ def numbers(
     """
     if not lines:
         return np.empty((0, width))
-    ignored = dict.fromkeys(text, lambda _: 0.0)
+    ignored: dict[int | str, Callable[[str], float]] = dict.fromkeys(text, lambda _: 0.0)
     try:
         rows = np.loadtxt(lines, delimiter=delimiter, converters=ignored, quotechar='"', ndmin=2)
     except ValueError:
