@@ -19,7 +19,7 @@ static inline void require(bool holds, const char *what) {
 static inline FILE *new_file(const char *path) {
   remove(path);
   FILE *file = fopen(path, "wb");
-  REQUIRE(file != NULL);
+  REQUIRE(file);
   return file;
 }
 

@@ -36,6 +36,14 @@ struct Cursor {
   size_t at = 0;
 };
 
+bool only_names_are_left(Cursor cursor) {
+  for (int left = cursor.next<int>(); left > 0 && cursor.at < cursor.data.size(); left--) {
+    const unsigned length = cursor.next<unsigned>();
+    cursor.at += length;
+  }
+  return cursor.at == cursor.data.size();
+}
+
 } // namespace
 
 std::string restart_data(LAMMPS_NS::Pair &pair) {
@@ -70,10 +78,11 @@ std::vector<PairPart> pair_parts(LAMMPS *lmp) {
   }
   if (utils::strmatch(style, "^hybrid/scaled")) {
     for (PairPart &part : parts) part.weight = cursor.next<double>();
-    // Each one's variable, and then its atom-style variable.
+    // Each one's variable; since 2025 each one's atom-style variable; and the variables' names.
     cursor.at += count * sizeof(int);
-    for (PairPart &part : parts)
-      if (cursor.next<int>() >= 0) part.weight = NAN;
+    if (!only_names_are_left(cursor))
+      for (PairPart &part : parts)
+        if (cursor.next<int>() >= 0) part.weight = NAN;
   }
   return cursor.at <= cursor.data.size() ? parts : std::vector<PairPart>();
 }

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+import cells
 import numpy as np
 import pytest
 import slopes
@@ -125,6 +126,13 @@ def test_weights_of_a_sub_style_that_differ_from_special_bonds(tmp_path):
     assert not same[-1].warnings
     types = " with ".join(str(case.cell.types[atom - 1]) for atom in case.cell.bonds[0])
     assert [f"bonded atoms of types {types} as" in text for text in other[-1].warnings] == [True]
+
+
+def test_a_coulomb_style_that_cannot_be_asked_for_one_pair(tmp_path):
+    style = pair("hybrid/overlay coul/long 10 tip4p/cut 7 6 1 1 0.1 10", ALL, "2 6 tip4p/cut")
+    case = capacitor(pair=style, accuracy=1e-4, cell={"ions": 0})
+    warnings = simulate(tmp_path, case.but(cell=cells.with_water(case.cell))).warnings
+    assert [f"{OTHER} 2 with 6 is" in warning for warning in warnings] == [True]
 
 
 def test_a_style_is_judged_by_what_it_does(tmp_path):
