@@ -42,10 +42,9 @@ void ElectrodeGroups::refuse_overlap(bool static_alone) const {
 }
 
 std::vector<double> ElectrodeGroups::count(const std::vector<int> &masks) const {
-  std::vector<double> counts;
-  for (const int bit : masks)
-    counts.push_back(static_cast<double>(std::count_if(atom->mask, atom->mask + atom->nlocal,
-                                                       [bit](int mask) { return mask & bit; })));
+  std::vector<double> counts(size());
+  for (int i = 0; i < atom->nlocal; i++)
+    for (int e = 0; e < size(); e++) counts[e] += (atom->mask[i] & masks[e]) != 0;
   MPI_Allreduce(MPI_IN_PLACE, counts.data(), size(), MPI_DOUBLE, MPI_SUM, world);
   return counts;
 }

@@ -96,6 +96,7 @@ const double *ChargeSites::locate(const double *x) {
   if (on_any_rank(lmp, neighbor->ago == 0 || lists != found_for || hydrogens.size() != count))
     find_hydrogens();
   found_for = lists;
+  if (!x) return nullptr; // this rank has no atoms
   sites.assign(x, x + 3 * count);
   for (const size_t i : oxygens) {
     const double *first = x + 3 * size_t(hydrogens[i][0]),
