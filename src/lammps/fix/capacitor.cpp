@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 namespace lammps_electrode {
 
@@ -58,15 +57,24 @@ void Capacitor::follow(const Changes &changes, bool potentials_given) {
   for (int slot = 0; slot < atoms.count(); slot++)
     from_electrolyte[slot] = -phi[slot] - atoms.electronegativity[slot];
   is_complete = false;
-  if (!potentials_given || !solver->iterates() || changes.setup || !changes.matrix()) complete();
+  if (!potentials_given || !solver->iterates() || changes.setup || !changes.matrix()) {
+    find_parts(0);
+    response_weight = 0;
+  }
 }
 
+// No later charges may depend on whether an output was read. So these solves have channels of their
+// own, and the responses stay due.
 void Capacitor::complete() {
-  if (std::exchange(is_complete, true)) return;
+  if (!is_complete) find_parts(size + 2);
+}
+
+void Capacitor::find_parts(int first_channel) {
+  is_complete = true;
   const Stopwatch::Lap lap(parts.watch, Stopwatch::SOLVE);
-  if (response_weight > 0) find_responses(std::exchange(response_weight, 0));
+  if (response_weight > 0) find_responses(first_channel, response_weight);
   at_zero_volts.resize(work.size());
-  solver->solve(size, from_electrolyte.data(), MAJOR_WEIGHT, at_zero_volts.data());
+  solver->solve(first_channel + size, from_electrolyte.data(), MAJOR_WEIGHT, at_zero_volts.data());
   zero_volt_charges = parts.atoms.totals(at_zero_volts.data());
 }
 
@@ -76,7 +84,7 @@ double Capacitor::drive(int e, int slot) const {
          ((parts.atoms.electrode[slot] == e) + (field ? field->drive(e, slot) : 0));
 }
 
-void Capacitor::find_responses(double weight) {
+void Capacitor::find_responses(int first_channel, double weight) {
   const ElectrodeAtoms &atoms = parts.atoms;
   const bool neutral = parts.options.neutral();
   for (int e = 0; e < size; e++) {
@@ -87,7 +95,7 @@ void Capacitor::find_responses(double weight) {
         elec_add_scaled(atoms.count(), -1, responses[other].data(), responses[e].data());
     } else {
       for (int slot = 0; slot < atoms.count(); slot++) work[slot] = drive(e, slot);
-      solver->solve(e, work.data(), weight, responses[e].data());
+      solver->solve(first_channel + e, work.data(), weight, responses[e].data());
     }
     const std::vector<double> column = atoms.totals(responses[e].data());
     for (int row = 0; row < size; row++) capacitance[row * size + e] = column[row];

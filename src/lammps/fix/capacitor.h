@@ -66,7 +66,8 @@ public:
   const int size;
 
 private:
-  void find_responses(double weight);
+  void find_parts(int first_channel);
+  void find_responses(int first_channel, double weight);
   double drive(int e, int slot) const;
 
   LAMMPS *lmp;

@@ -88,7 +88,7 @@ private:
       solver.parts.vector->multiply(x, product);
   }
 
-  int spare_channel() const { return static_cast<int>(parts.options.groups.size()) + 2; }
+  int spare_channel() const { return 2 * static_cast<int>(parts.options.groups.size()) + 3; }
 
   elec_cg_goal goal(double weight) const {
     const double unit = lmp->force->qelectron / weight;

@@ -31,9 +31,10 @@ public:
   // the electrodes, in elementary charges. Collective.
   virtual bool follow(const Changes &changes, double total_charge) = 0;
 
-  // Vectors are by slot. Each electrode has a channel, the next is the electrolyte's, and the last
-  // is for all of them together. A solve ASIDE leaves no trace. The result will be multiplied by up
-  // to `weight`, so it must be that much more exact. Collective.
+  // Vectors are by slot. Each electrode has a channel, the next is the electrolyte's, and the next
+  // is for all of them together. The first two kinds then come again, for outputs. A solve ASIDE
+  // leaves no trace. The result will be multiplied by up to `weight`, so it must be that much more
+  // exact. Collective.
   virtual void solve(int channel, const double *potential, double weight, double *charges) = 0;
 
   virtual double bytes() const { return 0; }

@@ -180,9 +180,10 @@ double PairGauss::init_one(int i, int j) {
     epsilon[i][j] = mix_energy(epsilon[i][i], epsilon[j][j], sigma[i][i], sigma[j][j]);
     sigma[i][j] = mix_distance(sigma[i][i], sigma[j][j]);
     cut_lj[i][j] = mix_distance(cut_lj[i][i], cut_lj[j][j]);
-    if (!std::isfinite(epsilon[i][j]))
+    if (!std::isfinite(epsilon[i][j] + sigma[i][j] + cut_lj[i][j]))
       stop(FLERR, lmp,
-           "The epsilon of atom types {} and {} cannot be mixed. Set it with pair_coeff", i, j);
+           "The coefficients of atom types {} and {} cannot be mixed. Set them with pair_coeff", i,
+           j);
   }
   const elec_pair_coeff pair = {elec_lennard_jones(epsilon[i][j], sigma[i][j], cut_lj[i][j]), 1};
   const int types = atom->ntypes + 1;

@@ -204,3 +204,12 @@ def test_the_virial_of_the_field(tmp_path):
     assert relative(added, expected) < 1e-9
     total = global_virial(case, counted) - global_virial(case, without)
     assert relative(total, expected.sum(axis=0)) < 1e-9
+
+
+def test_reading_the_array_changes_no_later_charge(tmp_path):
+    """With electrodes that move, the solver finds the array only when it is read."""
+    case = capacitor(accuracy=1e-4, algo="cg 1e-12")
+    read = 'fix read all print 1 "$(f_e[1][1]) $(f_e[1][2])" screen no\n'
+    then = "fix plate top nve\nrun 4\nrun 2" + RECORD
+    (unread,), (after_reading,) = histories(tmp_path, [case] * 2, [then, read + then])
+    np.testing.assert_array_equal(after_reading.q, unread.q)

@@ -56,3 +56,10 @@ def test_eta_has_no_upper_limit(tmp_path):
     for state in simulate_all(tmp_path, cases):
         volts = np.take(case.values, case.electrode_of(case.cell.types))
         assert relative(state.q, volts * case.volt / (np.sqrt(2 / np.pi) * eta)) < 1e-6
+
+
+def test_a_mixed_cutoff_beyond_the_largest_number(tmp_path):
+    pair = "pair_style lj/cut/coul/long/gauss 9\npair_coeff 1 1 0 1 NULL 1e300\n"
+    pair += "".join(f"pair_coeff {kind} {kind} 0 1 NULL 1e100\n" for kind in range(2, 8))
+    script = capacitor(pair=pair).script(tmp_path, "write_coeff mixed.coeff")
+    assert "atom types 1 and 2 cannot be mixed" in runner.refused(tmp_path, script)
