@@ -12,7 +12,7 @@ C_FILES = $(shell find src unittest bench -name '*.[ch]' -o -name '*.cpp')
 # clang-tidy reads the C++ layer as one file. Under this name its analyser looks into what is included.
 UNIFIED := build/release/UnifiedSource.cpp
 TIDY := clang-tidy --quiet -p build/release --config-file=.clang-tidy \
-	$(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=40000)
+	$(addprefix --extra-arg=,-Wno-sign-compare -Xclang -analyzer-config -Xclang max-nodes=40000)
 
 .PHONY: install run test check hosts aarch64 wheel lint format sanitize fuzz bench bench-everyday clean
 

@@ -20,6 +20,8 @@ list(FILTER kernel_sources INCLUDE REGEX "_kernel\\.c$")
 
 add_library(core STATIC ${core_sources})
 target_link_libraries(core PUBLIC core_settings)
+# Clang warns of a comparison that it writes itself for a taskloop over an int.
+target_compile_options(core PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-sign-compare>)
 
 function(add_kernels name)
   add_library(kernels_${name} OBJECT ${kernel_sources})

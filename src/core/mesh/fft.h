@@ -12,6 +12,10 @@
 #include <complex.h>
 #include <fftw3.h>
 
+#ifndef CMPLX /* glibc defines it for GCC alone */
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 typedef struct {
   int n[2];       /* signed wave indices */
   int at, mirror; /* where the wave and its conjugate are in a plane */

@@ -239,22 +239,25 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   return choose_precision(near, origin, unit);
 }
 
-static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
+/* Clang 16 crashes on this as the body of a taskloop. */
+static void sum_share(elec_near *near, int part, bool screened, const elec_field *field) {
   const elec_simd simd = near->context.simd;
+  if (screened && near->single)
+    ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
+              near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED,
+              field->potential);
+  else if (screened)
+    ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
+              field->potential);
+  ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), *field);
+}
+
+static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
   const bool single = screened && near->single;
   refresh(near, atoms, (screened && !single) << SCREENED | 1 << GAUSSIAN);
   if (single) refresh_floats(near, atoms);
-#pragma omp taskloop grainsize(1)
-  for (int part = 0; part < near->parts; part++) {
-    if (single)
-      ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
-                near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED,
-                field.potential);
-    else if (screened)
-      ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
-                field.potential);
-    ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), field);
-  }
+#pragma omp taskloop grainsize(1) shared(field)
+  for (int part = 0; part < near->parts; part++) sum_share(near, part, screened, &field);
   if (single && near->state == PAUSED) near->state = STORED;
 }
 

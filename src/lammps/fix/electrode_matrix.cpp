@@ -87,7 +87,7 @@ void ElectrodeMatrix::rebuild() {
 }
 
 bool ElectrodeMatrix::fits(int size) const {
-  const double workspace = 4.0 * ELEC_BLOCK_ROWS * size * sizeof(double);
+  const double workspace = 4.0 * int{ELEC_BLOCK_ROWS} * size * sizeof(double);
   return fits_in_memory(lmp, elec_matrix_bytes(&model.context, size) + workspace);
 }
 
