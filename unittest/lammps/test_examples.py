@@ -238,6 +238,30 @@ def test_salt_water_fills_each_cell(tmp_path, part, molarity):
     assert lattice.query(points[oxygen])[0].min() > 2.2
 
 
+def test_graphite_tutorial(tmp_path):
+    script = "".join(blocks("tutorial_graphite.md", "lammps"))
+    # A cell of few atoms, and frames of ten steps.
+    script = script.replace(" 20 25 500 ", " 5 2 10 ").replace("ave/time 5 1 5", "ave/time 1 1 1")
+    small = {"steps": 320, "settle": 100, "cells_x": 4, "cells_y": 2, "molarity": 2}
+    for voltage in 0, 2:
+        run_with_takeover(tmp_path, script, (MESH, CONP), {"voltage": voltage, **small})
+    lines = [line.replace("188.60", "83.82") for line in blocks("tutorial_graphite.md", "sh")]
+    _, profile, *_ = (command(line.replace(".png", ".svg"), tmp_path) for line in lines)
+    assert len(list(tmp_path.glob("*.svg"))) == 4
+    assert printed(profile, "Å") == pytest.approx(2, rel=0.01)
+    assert np.diff(printed(profile, "bulk")) == pytest.approx(2, rel=0.02)
+    ions = analysis.read_density(tmp_path / "Na.2.dat")
+    assert ions.value.sum() * 0.5 * 83.82 * 6.022e-4 == pytest.approx(3, rel=1e-3)
+    # The charge that the profile's field shows is that of the electrode's atoms.
+    sides = analysis.interfaces(
+        analysis.average_profile(tmp_path / "profile.2.dat"),
+        (10, 20),
+        reference=analysis.average_profile(tmp_path / "profile.0.dat"),
+    )
+    charge = 1602.18 / 83.82 * analysis.read_series(tmp_path / "charge.2.dat")["v_q_top"].mean()
+    assert [side.charge.value for side in sides] == pytest.approx([-charge, charge], rel=0.03)
+
+
 def test_tutorial(tmp_path):
     script = "".join(blocks("tutorial.md", "lammps"))
     short = {"steps": 200, "settle": 100}
