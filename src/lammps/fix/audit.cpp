@@ -117,6 +117,15 @@ void Audit::check_images() {
                 "group all image NULL NULL 0");
 }
 
+void Audit::check_leak(double share) {
+  if (share > 0.01)
+    warn(FLERR,
+         compose("With ffield on and held charges, the forces are the slope of an energy only if "
+                 "the electrodes screen the field, but these let {:.0f} % through. So pe is "
+                 "approximate. Use thicker electrodes, a slab, or fix electrode/conp",
+                 100 * share));
+}
+
 void Audit::check_new_members() {
   if (!subject.atoms.groups.any_dynamic()) return;
   std::vector<int> present(atom->ntypes + 1);

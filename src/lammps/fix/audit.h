@@ -38,6 +38,10 @@ public:
   // When the electrodes' atoms may be others than at the start.
   void check_new_members();
 
+  // For held charges in a finite field, whose energy is exact only if no field is left behind the
+  // electrodes.
+  void check_leak(double share);
+
   // Whether a fix acts between the electrode fix and the forces.
   bool any_later_fix() const { return !later_fixes.empty(); }
 

@@ -129,6 +129,13 @@ double Capacitor::pair_capacitance() const {
   return 1 / (elastance[0] - elastance[1] - elastance[size] + elastance[size + 1]);
 }
 
+double Capacitor::leak() const {
+  const double dipole = elec_inner_product(&parts.model.context, parts.atoms.count(),
+                                           responses[0].data(), field->heights.data());
+  const double applied = parts.model.volt() * field->strength_for({1, 0});
+  return std::fabs(1 + 4 * M_PI * dipole / box_cell(lmp).volume / applied);
+}
+
 void Capacitor::apply(const std::vector<double> &volts) {
   potentials = volts;
   if (is_complete) {

@@ -61,6 +61,9 @@ public:
   // Between the first two electrodes, for opposite charges.
   double pair_capacitance() const;
 
+  // The share of an applied finite field that is left behind the empty electrodes. Collective.
+  double leak() const;
+
   double bytes() const { return solver->bytes(); }
 
   const int size;

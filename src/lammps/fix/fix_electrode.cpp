@@ -226,6 +226,7 @@ void FixElectrode::write_phi() {
 
 void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
   audit.check_start(interactions->bonded_pairs());
+  if (field && thermo_energy && !holds_potentials()) audit.check_leak(capacitor.leak());
   pre_reverse(eflag, vflag);
   report_time(0);
 }

@@ -57,6 +57,18 @@ def test_the_total_energy_is_conserved(tmp_path, geometry):
     assert np.ptp(table["pe"] + table["ke"]) < 1e-3 * np.ptp(table["pe"])
 
 
+def test_held_charges_in_a_field_are_exact_or_told(tmp_path):
+    """Thick crystals screen the field. The rough plates are full of holes."""
+    leaky = capacitor("ffield", mode="conq", values=(0.3, -0.3), symm=False, prologue=MAP)
+    thick = leaky.but(cell=cells.crystal_plates("periodic"))
+    then = f"{ENERGY_YES}fix slope ions numdiff 1 1e-4\nvariable extra string f_slope[3]\n{RUN_0}"
+    told, silent = simulate_all(tmp_path, [leaky, thick], then)
+    assert ["screen the field" in warning for warning in told.warnings] == [True]
+    assert not silent.warnings
+    ions = silent.atoms["type"] >= cells.CATION
+    np.testing.assert_allclose(silent.atoms["f_slope[3]"][ions], silent.force[ions, 2], atol=0.05)
+
+
 def one_free_ion(geometry="slab"):
     """An ion in a double well along z, whose minima are near 3 and 7; all else is frozen."""
     case = capacitor(geometry, cell={"ions": 2}, prologue=MAP)
@@ -186,4 +198,4 @@ def test_fep_gives_the_difference_of_the_lattice_sums(tmp_path):
         after = minimised_energy(case, changed(state, q=q))
         assert state["c_fep[1]"] == pytest.approx(after - before, abs=2e-3), case.fix()
         assert state["pe"] == pytest.approx(before, abs=3e-3)
-        assert not state.warnings
+        assert len(state.warnings) == (case.ffield and case.mode != "conp")
