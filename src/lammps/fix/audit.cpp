@@ -118,10 +118,10 @@ void Audit::check_images() {
 }
 
 void Audit::check_leak(double share) {
-  if (share > 0.01)
+  if (share > 1e-3)
     warn(FLERR,
          compose("With ffield on and held charges, the forces are the slope of an energy only if "
-                 "the electrodes screen the field, but these let {:.0f} % through. So pe is "
+                 "the electrodes screen the field, but these let {:.2g} % through. So pe is "
                  "approximate. Use thicker electrodes, a slab, or fix electrode/conp",
                  100 * share));
 }
