@@ -2,7 +2,7 @@
 
     python bench/response.py FOLDER
 
-Runs in.response, about ten minutes on one core, and keeps finished runs. The impedance from
+Runs in.response, about 15 minutes on one core, and keeps finished runs. The impedance from
 the noise at 0 V must be that which sine waves of voltage meet, and the capacitance from the noise
 must be the slope of the mean charge.
 """
@@ -29,15 +29,16 @@ PIECES = 5  # of a driven run, each of which gives an impedance
 PER_AREA = 1602.176634  # µC/cm² in 1 e/Å²
 STILL, DRIVEN, HELD = (
     range(1, 7),
-    (7, 8),
+    (7, 8, 13, 14, 15, 16),
     {9: 0.4, 10: 0.8, 11: 1.2, 12: 1.6},
 )  # seeds
+SLOW, SLOW_AMPLITUDE = (17, 18, 19), 1.0  # the slowest wave alone, as it meets the most noise
 
 
-def run(folder: Path, kind: str, seed: int, voltage: float = 0, amplitude: float = 0) -> Series:
+def run(folder: Path, kind: str, seed: int, **volts: float) -> Series:
     name = f"{kind}-{seed}"
     if not (folder / f"{name}.dat").exists():
-        settings = dict(name=name, seed=seed, voltage=voltage, amplitude=amplitude, steps=STEPS)
+        settings = dict(name=name, seed=seed, steps=STEPS, voltage=0, amplitude=0, slow=0) | volts
         command = [Path(sys.prefix) / "bin" / "lmp", "-screen", "none", "-log", f"{name}.log"]
         command += ["-in", Path(__file__).resolve().with_name("in.response")]
         command += [word for key, value in settings.items() for word in ("-var", key, str(value))]
@@ -70,12 +71,14 @@ def row(label: str, ours: Estimate, direct: Estimate) -> None:
     print(f"| {label} | {ours} | {direct} | {apart:+.1f} |")
 
 
-def compare_impedance(still: list[Series], driven: list[Series], area: float, c0: float) -> None:
+def compare_impedance(
+    still: list[Series], driven: list[Series], waves: int, area: float, c0: float
+) -> None:
     interval = 1e12 * TIMESTEP * np.diff(still[0]["Step"])[0]
     ours = analysis.impedance([each["v_q_top"] for each in still], interval, TEMPERATURE, area, c0)
     pieces = np.concatenate([driven_capacitances(each) for each in driven])
-    print("| Impedance (nΩ cm²) | From the noise | Driven | Errors apart |\n|---|---|---|---|")
-    for frequency, ratios in zip(FREQUENCIES, pieces.T, strict=True):
+    print("\n| Impedance (nΩ cm²) | From the noise | Driven | Errors apart |\n|---|---|---|---|")
+    for frequency, ratios in zip(FREQUENCIES[:waves], pieces.T, strict=False):
         z = 1e9 / (2j * math.pi * frequency * ratios.mean() * 1e-6 * PER_AREA / area)
         scatter = z * ratios / ratios.mean()
         (at,) = np.flatnonzero(np.isclose(ours.frequency, frequency))
@@ -110,9 +113,11 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     still = [run(folder, "still", seed) for seed in STILL]
     driven = [run(folder, "driven", seed, amplitude=AMPLITUDE) for seed in DRIVEN]
-    held = {voltage: run(folder, "held", seed, voltage) for seed, voltage in HELD.items()}
+    slow = [run(folder, "slow", seed, slow=SLOW_AMPLITUDE) for seed in SLOW]
+    held = {voltage: run(folder, "held", seed, voltage=voltage) for seed, voltage in HELD.items()}
     area, c0 = still[0]["v_area"][0], still[0]["v_vacuum"][0]
-    compare_impedance(still, driven, area, c0)
+    compare_impedance(still, driven, len(FREQUENCIES), area, c0)
+    compare_impedance(still, slow, 1, area, c0)
     compare_curve({0: still[0], **held}, area, c0)
 
 
