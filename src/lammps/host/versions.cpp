@@ -63,6 +63,7 @@ int stages_of(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix *fix) {
 }
 
 double **listed_positions(LAMMPS_NS::LAMMPS *lmp) {
+  if (lmp->kokkos) return nullptr; // it keeps its own, and leaves these unset
 #if ELECTRODE_HOST_VERSION >= 20240829
   return lmp->neighbor->get_xhold();
 #else

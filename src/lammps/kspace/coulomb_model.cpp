@@ -35,10 +35,10 @@ std::string CoulombModel::find_gaussian_style() const {
 
 void CoulombModel::init(const std::string &user, const std::string &gaussian_style) {
   context = make_context(lmp);
-  if (lmp->kokkos || modify->get_fix_by_id("package_gpu") || modify->get_fix_by_id("package_intel"))
+  if (modify->get_fix_by_id("package_intel"))
     stop(FLERR, lmp,
-         "{} does not run with the KOKKOS, GPU or INTEL packages. Leave out the kk, gpu or "
-         "intel suffix and its package command; opt and omp work",
+         "{} does not run with the INTEL package, which keeps its own copy of the charges. Leave "
+         "out the intel suffix and its package command; opt, omp, gpu and kk work",
          user);
   if (!atom->q_flag)
     stop(FLERR, lmp, "{} needs charges. Use an atom_style such as charge or full", user);

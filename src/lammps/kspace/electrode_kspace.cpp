@@ -94,9 +94,6 @@ bool ElectrodeKSpace::takes_over(const LAMMPS_NS::Pair *pair) const {
 }
 
 void ElectrodeKSpace::check_host() {
-  if (lmp->kokkos)
-    stop(FLERR, lmp,
-         "kspace_style {} does not run under KOKKOS. Start LAMMPS without -k on and -sf kk", style);
   if (domain->dimension != 3) stop(FLERR, lmp, "kspace_style {} needs dimension 3", style);
   if (!atom->q_flag)
     stop(FLERR, lmp, "kspace_style {} needs charges. Use an atom_style such as charge or full",

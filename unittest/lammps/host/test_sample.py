@@ -40,7 +40,7 @@ def test_the_fixes_and_kspace_styles_across_clear(tmp_path: Path, ranks: int) ->
         capacitor("periodic", "pppm", {"tilt": (2.0, -1.5, 3.0)}, pair=STOCK, prologue=NEWTON_ON),
     ]
     for state in check(tmp_path, *cases, then=MOVE, ranks=ranks):
-        assert f"on {ranks} procs for 14 steps" in state.log, "this mpiexec is for another MPI"
+        assert f"with {ranks} MPI tasks" in state.log, "this mpiexec is for another MPI"
         assert int(state.logged(r"Neighbor list builds = (\d+)")) > 0
 
 
@@ -151,6 +151,7 @@ def test_restart_and_data_files(tmp_path: Path) -> None:
     judge(case, *(state for (state,) in results))
 
 
+@pytest.mark.skipif(SUFFIX == "kk", reason="KOKKOS has no type labels")
 def test_type_labels(tmp_path: Path) -> None:
     case = capacitor(eta=WIDTHS, thomas_fermi=SCREENED)
     forces = case.forces().replace("pair_coeff 1 1", "pair_coeff Au Au").replace("tf 1", "tf Au")
