@@ -124,7 +124,7 @@ def _molten_salt(_: Path) -> str:
 
 def _porous(_: Path) -> str:
     """Two shaken gyroid sheets, so that no atoms share a plane, in a fluid of small ions."""
-    waves = "+".join(f"sin({a}/6.446)*cos({b}/6.446)" for a, b in ("xy", "yz", "zx"))
+    waves = "+".join(f"sin({a}/6.446)*cos({b}/6.446)" for a, b in zip("xyz", "yzx", strict=True))
     return f"""
         units real
         atom_style charge
