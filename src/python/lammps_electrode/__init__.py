@@ -27,28 +27,23 @@ def activate() -> str:
 
 
 def _check_files() -> None:
-    """Stop if the guard, which stops LAMMPS when the plugin does not load, would fail itself."""
-    guard = plugin_path().with_name("electrodeguardplugin.so")
+    """Stop for a file that is missing or damaged. The guard reports any other failure to load."""
+    for library in plugin_path(), plugin_path().with_name("electrodeguardplugin.so"):
+        if not _is_whole(library):
+            raise ImportError(
+                f"lammps-electrode cannot load its plugin: {library} is missing or damaged. "
+                "Install the package again. To run without it, uninstall it"
+            )
+
+
+def _is_whole(library: Path) -> bool:
+    """Whether this is an ELF file that reaches its table of sections, which comes last."""
     try:
-        for library in (plugin_path(), guard):
-            if _is_cut_short(library):
-                raise OSError(f"{library} is cut short")
-        ctypes.CDLL(str(guard), mode=os.RTLD_LAZY)
-    except OSError as error:
-        raise ImportError(
-            f"lammps-electrode cannot load its plugin: {error}. Install the package again. "
-            "To run without it, uninstall it"
-        ) from None
-
-
-def _is_cut_short(library: Path) -> bool:
-    """Whether an ELF file ends before its table of sections. Loading it would be a bus error."""
-    with library.open("rb") as file:
-        header = file.read(64)
-    if len(header) < 64 or not header.startswith(b"\x7fELF"):
-        return False  # the loader has words for these
-    table: int = struct.unpack_from("Q", header, 40)[0]
-    return library.stat().st_size <= table
+        with library.open("rb") as file:
+            magic, table = struct.unpack("4s36xQ", file.read(48))
+    except (OSError, struct.error):
+        return False
+    return bool(magic == b"\x7fELF" and library.stat().st_size > table)
 
 
 def _load_mpi() -> None:

@@ -86,13 +86,8 @@ def test_a_plugin_that_does_not_load(
 
 
 @needs_the_wheel
-@pytest.mark.parametrize(
-    ("library", "share", "reason"),
-    [(PLUGIN, 0.5, "is cut short"), (PLUGIN, 0, "file too short"), (GUARD, 0, "file too short")],
-)
-def test_a_damaged_package_stops_lmp(
-    tmp_path: Path, library: Path, share: float, reason: str
-) -> None:
+@pytest.mark.parametrize(("library", "share"), [(PLUGIN, 0.5), (PLUGIN, 0), (GUARD, 0)])
+def test_a_damaged_package_stops_lmp(tmp_path: Path, library: Path, share: float) -> None:
     package = shutil.copytree(installed("lammps_electrode"), tmp_path / "lammps_electrode")
     damaged = package / library.name
     os.truncate(damaged, int(share * damaged.stat().st_size))
@@ -103,7 +98,7 @@ def test_a_damaged_package_stops_lmp(
         capture_output=True,
         text=True,
     )
-    assert_stopped(done.stdout + done.stderr, done.returncode, "cannot load its plugin", reason)
+    assert_stopped(done.stdout + done.stderr, done.returncode, f"{damaged} is missing or damaged")
 
 
 def test_plugin_load_overrides_the_built_in(tmp_path: Path) -> None:
