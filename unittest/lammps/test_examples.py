@@ -131,12 +131,13 @@ def test_thomas_fermi(example):
 
 
 def test_ramp(example):
-    output = example("ramp", steps=600, **SMALL)
+    """At this length, the rows of the log are the samples that the script fits."""
+    output = example("ramp", steps=200, **SMALL)
     table = output.thermo()
-    assert table["v_volts"] == pytest.approx(4 * table["Step"] / 600, abs=1e-6)
+    assert table["v_volts"] == pytest.approx(4 * table["Step"] / 200, abs=1e-6)
     assert_gauss_law(table["v_q_top"], table["v_volts"], table["c_dipole[3]"])
     slope = np.polyfit(table["v_volts"], table["v_q_top"], 1)[0]
-    assert printed(output.text, "capacitance") == pytest.approx(1602.18 * slope / AREA, rel=0.1)
+    assert printed(output.text, "capacitance") == pytest.approx(1602.18 * slope / AREA, abs=1e-3)
 
 
 def test_single_electrode(example):

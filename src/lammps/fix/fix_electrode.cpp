@@ -197,10 +197,11 @@ void FixElectrode::refuse_charged_field(double total) const {
   for (const int i : atoms.electrolyte) electrolyte += atom->q[i];
   elec_sum(&model.context, &electrolyte, 1);
   if (std::fabs(total + electrolyte) > 1e-5 * force->qelectron)
-    stop(FLERR, lmp,
-         "{}: ffield on needs neutral electrodes, or a total that cancels the electrolyte's "
-         "charge of {:.6g}. Use symm on, or such a qtotal",
-         options.name, electrolyte);
+    stop(
+        FLERR, lmp,
+        "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on, or a qtotal that cancels "
+        "the electrolyte's charge of {:.5f} e",
+        options.name, electrolyte / force->qelectron);
 }
 
 // Commands between runs may move atoms or set charges, and tell no fix.
