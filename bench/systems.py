@@ -280,6 +280,10 @@ def _gap(changes: str) -> str:
 
 _OXIDATION = "set atom $(c_ions[2]) d_change 1\n"
 GAPS = (
+    # LAMMPS tallies all energies on the steps of any fix ave/time, which has a cost of its own.
+    System(
+        "any fix ave/time", _water, commands="variable n equal step\nfix n all ave/time 1 1 1 v_n"
+    ),
     System("gap of a half reaction", _water, commands=_gap(_OXIDATION)),
     System(
         "gap of a transfer", _water, commands=_gap(_OXIDATION + "set atom $(c_ions[1]) d_change -1")
