@@ -2,6 +2,7 @@
 
 #include "lammps/host/protected_members.h"
 #include "lammps/host/versions.h"
+#include "lammps/kspace/charge_response.h"
 
 #include "atom.h"
 #include "compute.h"
@@ -44,8 +45,8 @@ std::vector<Clash> known_clashes() {
        true,
        "The barriers of {} are differences of pe, which is not the energy that the electrodes "
        "minimise, so they are wrong"},
-      {{"^numdiff$"},
-       {"^fep$"},
+      {{ChargeResponse::CALLING_FIX},
+       {ChargeResponse::CALLING_COMPUTE},
        true,
        "The energies that {} evaluates on its own lack the electrodes' response and their Gaussian "
        "terms, and so may pe on the same steps"},
@@ -103,10 +104,9 @@ void Audit::check_images() {
   const auto exists = [this](const char *style) {
     return !modify->get_fix_by_style(style).empty();
   };
-  if (!subject.field || subject.options.name != "fix electrode/conp" ||
-      (std::none_of(MONTE_CARLO.begin(), MONTE_CARLO.end(), exists) &&
-       modify->get_compute_by_style("^electrode/gap").empty() &&
-       modify->get_compute_by_style("^fep").empty()))
+  if (std::none_of(MONTE_CARLO.begin(), MONTE_CARLO.end(), exists) &&
+      modify->get_compute_by_style("^electrode/gap").empty() &&
+      modify->get_compute_by_style("^fep").empty())
     return;
   const std::vector<int> &liquid = subject.atoms.electrolyte;
   if (on_any_rank(lmp, std::any_of(liquid.begin(), liquid.end(), [this](int i) {
@@ -195,13 +195,13 @@ void Audit::check_reference() {
          "that z crosses the plates, or use ffield off");
 }
 
-void Audit::check_start(const BondedPairs &bonded) {
+void Audit::check_start(const BondedPairs &bonded, bool holds_potentials) {
   if (!std::exchange(start_is_due, false)) return;
   check_widths();
   check_reference();
   check_coulomb_terms();
   check_exclusions();
-  check_images();
+  if (subject.field && holds_potentials) check_images();
   if (bonded.any_unknown())
     warn(FLERR, "With atom_style template the electrode charges cannot know of special_bonds, so "
                 "bonds to electrode atoms make them and the forces disagree. Use atom_style full");

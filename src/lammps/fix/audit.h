@@ -30,7 +30,7 @@ public:
   void init();
 
   // After the first forces of a run.
-  void check_start(const BondedPairs &bonded);
+  void check_start(const BondedPairs &bonded, bool holds_potentials);
 
   // After each evaluation, of which the first step of dynamics shows what is frozen.
   void check_motion(const Changes &changes, const BondedPairs &bonded);

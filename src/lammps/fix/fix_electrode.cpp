@@ -116,8 +116,8 @@ void FixElectrode::init() {
   if (options.qtotal) options.qtotal->look_up(lmp);
   if (field) field->init();
   tallies = modify->get_compute_by_style("/tally");
-  has_outside_callers = !modify->get_fix_by_style("^numdiff$").empty() ||
-                        !modify->get_compute_by_style("^fep$").empty();
+  has_outside_callers = !modify->get_fix_by_style(CALLING_FIX).empty() ||
+                        !modify->get_compute_by_style(CALLING_COMPUTE).empty();
   in_trials = false;
 
   interactions = std::make_unique<ElectrodeVector>(
@@ -226,7 +226,7 @@ void FixElectrode::write_phi() {
 }
 
 void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
-  audit.check_start(interactions->bonded_pairs());
+  audit.check_start(interactions->bonded_pairs(), holds_potentials());
   if (field && thermo_energy && !holds_potentials()) audit.check_leak(capacitor.leak());
   pre_reverse(eflag, vflag);
   report_time(0);

@@ -14,6 +14,9 @@ namespace lammps_electrode {
 
 class ChargeResponse {
 public:
+  // The patterns of those two styles.
+  static constexpr const char *CALLING_FIX = "^numdiff$", *CALLING_COMPUTE = "^fep$";
+
   // The fix that must respond to an evaluation with this flag, or null.
   static ChargeResponse *due(LAMMPS_NS::LAMMPS *lmp, int eflag) {
     if (!(eflag & LAMMPS_NS::ENERGY_GLOBAL)) return nullptr;
