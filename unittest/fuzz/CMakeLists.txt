@@ -20,6 +20,7 @@ add_dependencies(simulation electrodeplugin)
 add_custom_target(fuzzers)
 function(add_fuzzer name library)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz_${name}.c)
+  target_include_directories(fuzz_${name} PRIVATE ../support)
   target_link_libraries(fuzz_${name} PRIVATE ${library} ${HOST_MPI_LIBRARIES})
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   # The plugin takes the sanitizers' functions from the program.
