@@ -2,7 +2,7 @@
 
     python bench/response.py FOLDER
 
-Runs in.response, about 15 minutes on one core, and keeps finished runs. The impedance from
+Runs in.response, about half an hour on one core, and keeps finished runs. The impedance from
 the noise at 0 V must be that which sine waves of voltage meet, and the capacitance from the noise
 must be the slope of the mean charge.
 """
@@ -27,12 +27,12 @@ FREQUENCIES = 10 ** np.array([11, 11.5, 12, 12.5])  # as in in.response
 AMPLITUDE = 0.3  # V, of each wave
 PIECES = 5  # of a driven run, each of which gives an impedance
 PER_AREA = 1602.176634  # µC/cm² in 1 e/Å²
-STILL, DRIVEN, HELD = (
-    range(1, 7),
-    (7, 8, 13, 14, 15, 16),
-    {9: 0.4, 10: 0.8, 11: 1.2, 12: 1.6},
-)  # seeds
-SLOW, SLOW_AMPLITUDE = (17, 18, 19), 1.0  # the slowest wave alone, as it meets the most noise
+SLOW_AMPLITUDE = 1.0  # V, of the slowest wave when it runs alone, as it meets the most noise
+# The seeds of each kind of run.
+STILL = (*range(1, 7), *range(20, 30))
+DRIVEN = (7, 8, *range(13, 17), *range(30, 36))
+SLOW = (17, 18, 19, 36, 37, 38)
+HELD = {9: 0.4, 10: 0.8, 11: 1.2, 12: 1.6}
 
 
 def run(folder: Path, kind: str, seed: int, **volts: float) -> Series:
