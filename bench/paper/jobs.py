@@ -1,5 +1,6 @@
 """The trajectories of the study, in the order in which they are worth running."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -45,10 +46,16 @@ CHARGING: dict[str, Variables] = {
 
 # The data file holds a cell that is charged already, so these start near equilibrium.
 STEADY: dict[str, Variables] = {
-    "conp": {"value": 2},
     "conq": {"value": 4.4, "mode": "conq"},
     "screened": {"value": 2, "screening": 1},
 }
+
+# The first trajectories of these modes go on, in segments, to show the slow motion of the ions.
+FOLLOWED = 8
+SEGMENT = 20  # ps
+MOST_SEGMENTS = {"conp": math.inf, "uniform": 3}
+# The other modes, and the steady runs, end after so many rounds.
+FEWER_ROUNDS = 8
 
 
 def sign(round_: int) -> int:
@@ -63,16 +70,30 @@ def settings() -> Iterator[Job]:
         yield Job(f"settings-{name}", None, variables)
 
 
+def switched_on(name: str, round_: int) -> Variables:
+    variables = CHARGING[name]
+    return variables | {"value": sign(round_) * float(variables["value"]), "seed": round_}
+
+
 def study(rounds: int) -> Iterator[Job]:
-    """Each round adds one trajectory or segment to every quantity."""
+    """Each round adds one trajectory or 10 ps to the quantities."""
     # At 0 V the ions take 100 ps to lose their dipole, so a force helps them.
     yield Job("discharge", None, {"value": 0, "pull": 1, "femtoseconds": 20000})
     yield Job("zero-0", "discharge", {"value": 0, "femtoseconds": 10000})
     for n in range(1, rounds + 1):
         yield Job(f"zero-{n}", f"zero-{n - 1}", {"value": 0, "femtoseconds": 4000})
-        for name, variables in CHARGING.items():
-            own: Variables = {"value": sign(n) * float(variables["value"]), "seed": n}
-            yield Job(f"charging-{name}-{n}", f"zero-{n}", variables | own)
-        for name, variables in STEADY.items():
+        for name in CHARGING if n <= FEWER_ROUNDS else MOST_SEGMENTS:
+            yield Job(f"charging-{name}-{n}", f"zero-{n}", switched_on(name, n))
+        for name, variables in STEADY.items() if n <= FEWER_ROUNDS else ():
             parent = f"steady-{name}-{n - 1}" if n > 1 else None
             yield Job(f"steady-{name}-{n}", parent, variables | {"femtoseconds": 10000})
+
+
+def later(rounds: int, segments: int) -> Iterator[Job]:
+    """The trajectories that go on grow side by side, so a study cut short is still of use."""
+    for k in range(1, segments + 1):
+        for name in (name for name, most in MOST_SEGMENTS.items() if k <= most):
+            for n in range(1, min(rounds, FOLLOWED) + 1):
+                parent = f"later-{name}-{n}-{k - 1}" if k > 1 else f"charging-{name}-{n}"
+                variables = switched_on(name, n) | {"femtoseconds": 1000 * SEGMENT}
+                yield Job(f"later-{name}-{n}-{k}", parent, variables)

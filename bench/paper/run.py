@@ -64,6 +64,9 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="data.au-aq, from LAMMPS's ELECTRODE examples")
     parser.add_argument("output", type=Path, help="folder for the trajectories")
     parser.add_argument("--rounds", type=int, default=10, help="trajectories for each quantity")
+    parser.add_argument(
+        "--segments", type=int, default=0, help=f"add {jobs.SEGMENT} ps so often to the long runs"
+    )
     parser.add_argument("--jobs", type=int, default=1, help="trajectories at a time")
     parser.add_argument("--lmp", default="lmp", help="the LAMMPS program")
     options = parser.parse_args()
@@ -74,7 +77,8 @@ def main() -> None:
     program = shutil.which(options.lmp) or parser.error(f"cannot run {options.lmp}: set --lmp")
     options.lmp = os.path.abspath(program)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
-    work([*jobs.settings(), *jobs.study(options.rounds)], options)
+    longer = jobs.later(options.rounds, options.segments)
+    work([*jobs.settings(), *jobs.study(options.rounds), *longer], options)
 
 
 if __name__ == "__main__":
