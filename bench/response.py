@@ -2,7 +2,7 @@
 
     python bench/response.py FOLDER
 
-Runs in.response, about half an hour on one core, and keeps finished runs. The impedance from
+Runs in.response, about 15 minutes on one core, and keeps finished runs. The impedance from
 the noise at 0 V must be that which sine waves of voltage meet, and the capacitance from the noise
 must be the slope of the mean charge.
 """
