@@ -54,7 +54,7 @@ def traffic(data: Path) -> None:
         for ranks in 1, 2, 4, 8, 16:
             log = measure(Run(case, ranks=ranks, settings=settings), data).log
             counts = re.findall(r"traffic: (\d+) (\d+) (\d+)", log)
-            memory, sent, received = (max(map(float, c)) / 1e6 for c in zip(*counts, strict=True))
+            memory, sent, received = (max(map(float, c)) / 2**20 for c in zip(*counts, strict=True))
             print_row([ranks, memory, sent / case.steps, received])
 
 
