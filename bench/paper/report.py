@@ -21,8 +21,9 @@ Series = dict[str, Array]
 
 AREA = 36.62999296**2
 MICROCOULOMB_PER_CM2 = 1602.176634  # in 1 e/Å²
+TEMPERATURE = 298
 WARM_UP = 5.0  # ps left out of the steady runs
-END = 100  # ps at the end of the long runs
+END = 100  # ps at either end of the long runs
 
 
 class Published(NamedTuple):
@@ -174,13 +175,17 @@ def long_curves(output: Path, name: str, column: str) -> tuple[Array, Array]:
 
 def slow(output: Path, fits: dict[str, ChargingFit], picture: Path) -> None:
     ours = "tau2 (ps)", "Fraction", "Final dipole (e Å)"
-    heading("Mode", "Runs", "ps", *(title for name in ours for title in (name, "Paper")))
+    titles = (title for name in ours for title in (name, "Paper"))
+    heading("Mode", "Runs", "ps", *titles, "tau1 (ps) without the later segments")
     for name in jobs.MOST_SEGMENTS:
         time, curves = long_curves(output, name, "v_dipole")
         own, paper = fits[name], PAPER[name]
         tau2 = own.tau2 if own.tau2.value != paper.tau2 else "held"
         results = tau2, paper.tau2, own.fraction, paper.fraction, own.final, paper.final
-        row(name, len(curves), f"{time[-1]:.0f}", *results)
+        every = trajectories(output, name, "v_dipole")[1]
+        starts = [curve[: min(map(len, every))] for curve in every]
+        early = fit(time, starts, paper.tau2, 0).tau1
+        row(name, len(curves), f"{time[-1]:.0f}", *results, early)
     figure = Figure(figsize=(7.5, 3.4), layout="constrained")
     axes = figure.add_subplot(ylim=(-275, -150))
     draw(axes, *long_curves(output, "conp", "v_dipole"), fits["conp"], PAPER["conp"])
@@ -219,8 +224,13 @@ def charged(output: Path) -> None:
     whole = fit(time, curves, None, None)
     final = Estimate(*(per_charge * part for part in whole.final))
     row("conp", "capacitance, from the fit's final charge", final, PAPER_CAPACITANCE["conp"])
-    ends = long_curves(output, "conp", "v_charge")[1][:, time > time[-1] - END]
+    charges = long_curves(output, "conp", "v_charge")[1]
+    ends = charges[:, time > time[-1] - END]
     row("conp", f"the same over the last {END} ps", independent_mean(per_charge * ends.mean(1)), "")
+    noise = (charges - whole(time))[:, time > END].ravel()
+    vacuum = numbered(output, "charging-conp")[1]["v_vacuum"][0]
+    slope = analysis.capacitance_from_fluctuations(noise, TEMPERATURE, AREA, vacuum)
+    row("conp", f"dQ/dV, from the noise round the fit after {END} ps", slope, "")
 
 
 def steady(output: Path) -> None:
