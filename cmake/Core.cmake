@@ -30,6 +30,10 @@ function(add_kernels name)
   target_compile_options(kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
 endfunction()
+# Their copies with and without energies must give the same forces, so they fuse by hand.
+set_source_files_properties(
+  src/core/pair/listed_single_kernel.c src/core/pair/listed_double_kernel.c
+  src/core/pair/close_kernel.c PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 add_kernels(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 -mavx2 -mfma -mtune=skylake)

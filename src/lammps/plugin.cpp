@@ -11,7 +11,10 @@
 #include "lammps/host/versions.h"
 #include "lammps/kspace/ewald_electrode.h"
 #include "lammps/kspace/pppm_electrode.h"
+#include "lammps/pair/fix_takeover.h"
 #include "lammps/pair/pair_gauss.h"
+
+#include "modify.h"
 
 #include <vector>
 
@@ -59,6 +62,7 @@ std::vector<Entry> entries() {
       parsed<FixElectrodeThermo>("fix", "electrode/thermo", "thermo-potentiostat"),
       parsed<FixField>("fix", "electrode/field", "the field of ffield on"),
       parsed<FixSource>("fix", "electrode/source", "the energy of fix_modify energy yes"),
+      parsed<FixTakeover>("fix", Takeover::FIX_STYLE, "our kernels in place of stock pair styles"),
       // Without these, the intel suffix would silently pick the built-in's variants.
       plain<PPPMElectrode>("kspace", "pppm/electrode/intel", "mesh sum for electrodes"),
       parsed<FixElectrodeConp>("fix", "electrode/conp/intel", "electrodes at constant potential"),
@@ -89,4 +93,11 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
     prepare_to_register(entry.style, entry.name);
     register_style(&descriptor, lmp);
   }
+}
+
+// The Python package calls this before it asks LAMMPS for a pair style's neighbour list.
+extern "C" __attribute__((visibility("default"))) void lammps_electrode_keep_lists(void *lmp) {
+  using namespace lammps_electrode;
+  auto *fix = static_cast<LAMMPS *>(lmp)->modify->get_fix_by_id(Takeover::FIX_ID);
+  if (auto *takeover = dynamic_cast<FixTakeover *>(fix)) takeover->keep_lists();
 }

@@ -52,8 +52,23 @@ ELEC_INLINE void vec_store(real *to, vec value) {
   *(vec_in_memory *)to = value;
 }
 
-ELEC_INLINE void vec_add_to(real *to, vec value) {
-  vec_store(to, vec_load(to) + value);
+/* a b + c and c - a b, rounded once where the processor can. Kernels whose copies must agree to the
+   bit use these, and forbid the compiler to fuse anything itself. */
+ELEC_INLINE vec vec_fma(vec a, vec b, vec c) {
+#if VECTOR_BITS == 512
+  return BY_PRECISION(_mm512_fmadd_ps, _mm512_fmadd_pd)(a, b, c);
+#elif VECTOR_BITS == 256
+  return BY_PRECISION(_mm256_fmadd_ps, _mm256_fmadd_pd)(a, b, c);
+#elif defined(__FP_FAST_FMA)
+  for (int k = 0; k < LANES; k++) c[k] = BY_PRECISION(fmaf, fma)(a[k], b[k], c[k]);
+  return c;
+#else
+  return a * b + c;
+#endif
+}
+
+ELEC_INLINE vec vec_fnma(vec a, vec b, vec c) {
+  return vec_fma(-a, b, c);
 }
 
 #if VECTOR_BITS == 512
@@ -106,12 +121,13 @@ ELEC_INLINE vec vec_exp(vec x) {
   typedef BY_PRECISION(uint32_t, uint64_t) bits __attribute__((vector_size(sizeof(vec))));
   const real largest = BY_PRECISION(60, 600), rounder = (real)(INT64_C(3) << (MANTISSA - 1));
   x = -vec_min(-vec_min(x, vec_set(largest)), vec_set(largest));
-  const vec shifted = x * (real)M_LOG2E + rounder, f = x - (shifted - rounder) * (real)M_LN2;
+  const vec shifted = vec_fma(x, vec_set((real)M_LOG2E), vec_set(rounder));
+  const vec f = vec_fnma(shifted - rounder, vec_set((real)M_LN2), x);
   static const real FACTORIAL[] = {1,    1,     2,      6,       24,       120,      720,
                                    5040, 40320, 362880, 3628800, 39916800, 479001600};
   vec sum = vec_set(1 / FACTORIAL[DEGREE]);
 #pragma GCC unroll 12
-  for (int k = DEGREE - 1; k >= 0; k--) sum = sum * f + 1 / FACTORIAL[k];
+  for (int k = DEGREE - 1; k >= 0; k--) sum = vec_fma(sum, f, vec_set(1 / FACTORIAL[k]));
   return (vec)((bits)sum + ((bits)shifted << MANTISSA));
 }
 

@@ -44,13 +44,17 @@ ELEC_INLINE real vec_sum(vec value) {
 
 /* These two refine a 14-bit estimate until only rounding is left. */
 ELEC_INLINE vec vec_rsqrt(vec x) {
-  const vec y = AVX512(rsqrt14)(x), e = 1 - x * y * y;
-  return BY_PRECISION(y + 0.5F * y * e, y + y * e * (0.5 + e * (0.375 + e * 0.3125)));
+  const vec y = AVX512(rsqrt14)(x), e = vec_fnma(x * y, y, vec_set(1));
+#ifdef ELEC_SINGLE
+  return vec_fma(0.5F * y, e, y);
+#else
+  return vec_fma(y * e, vec_fma(e, vec_fma(e, vec_set(0.3125), vec_set(0.375)), vec_set(0.5)), y);
+#endif
 }
 
 ELEC_INLINE vec vec_reciprocal(vec x) {
-  const vec y = AVX512(rcp14)(x), e = 1 - x * y, better = y + y * e;
-  return BY_PRECISION(better, better + better * (e * e));
+  const vec y = AVX512(rcp14)(x), e = vec_fnma(x, y, vec_set(1)), better = vec_fma(y, e, y);
+  return BY_PRECISION(better, vec_fma(better, e * e, better));
 }
 
 /* row[index], lane by lane, from a row of at most SHORT_ROW numbers, which must all be readable. */

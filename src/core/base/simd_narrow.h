@@ -36,7 +36,11 @@ ELEC_INLINE vec vec_keep(vec_mask mask, vec value) {
 }
 
 ELEC_INLINE vec vec_choose(vec_mask mask, vec yes, vec no) {
+#if VECTOR_BITS == 256
+  return AVX2(blendv)(no, yes, (vec)mask);
+#else
   return (vec)((mask & (vec_mask)yes) | (~mask & (vec_mask)no));
+#endif
 }
 
 ELEC_INLINE vec vec_min(vec a, vec b) {
@@ -63,7 +67,7 @@ ELEC_INLINE real vec_sum(vec v) {
 ELEC_INLINE vec vec_rsqrt(vec x) {
 #if LANES == 8
   const vec y = _mm256_rsqrt_ps(x);
-  return y + 0.5F * y * (1 - x * y * y);
+  return vec_fma(0.5F * y, vec_fnma(x * y, y, vec_set(1)), y);
 #elif VECTOR_BITS == 256
   return 1 / _mm256_sqrt_pd(x);
 #else

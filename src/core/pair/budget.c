@@ -19,20 +19,40 @@ bool elec_pair_allows_single(const elec_pair_model *model, elec_pair_budget budg
 }
 
 static double power_radius(double coefficient, int power, double steepest) {
+  if (coefficient == 0) return 0;
   return pow(power * (power + 1) * fabs(coefficient) / steepest, 1.0 / (power + 2));
 }
 
-double elec_pair_stiff_radius(const elec_pair_terms *terms, elec_pair_budget budget,
-                              double rounding) {
+static double damped_charges(const elec_pair_model *model) {
+  return model->coulomb * model->largest_charge * model->largest_charge;
+}
+
+double elec_pair_stiff_radius(const elec_pair_model *model, const elec_pair_terms *terms,
+                              elec_pair_budget budget, double rounding) {
   const double steepest = budget.force_error / rounding;
   const elec_vdw vdw = terms->vdw;
-  double radius = fmax(power_radius(vdw.c12, 12, steepest),
-                       fmax(power_radius(vdw.c8, 8, steepest), power_radius(vdw.c6, 6, steepest)));
+  if (model->form.kind == ELEC_DAMPING)
+    return power_radius(vdw.amplitude * damped_charges(model), 1, steepest);
+  double radius =
+      fmax(power_radius(vdw.repulsion, elec_repulsion_power(model->form.kind), steepest),
+           power_radius(vdw.c6, 6, steepest));
   if (vdw.amplitude != 0 && vdw.decay > 0)
     radius =
         fmax(radius,
              vdw.contact + log(fabs(vdw.amplitude) * vdw.decay * vdw.decay / steepest) / vdw.decay);
   return fmax(radius, power_radius(terms->coulomb * sqrt(budget.load.self), 1, steepest));
+}
+
+/* In a liquid, some sixteen neighbours of an atom lie within a decay length beyond the end. */
+double elec_pair_vdw_range(const elec_pair_model *model, elec_vdw vdw, elec_pair_budget budget) {
+  const double cut = elec_vdw_reach(vdw), step = cut / 64;
+  if (model->form.kind != ELEC_DAMPING || budget.force_error == 0) return cut;
+  for (int steps = 63; steps > 8 && cut > 0; steps--) {
+    const double r = steps * step;
+    const double force = damped_charges(model) * r * elec_vdw_at(&model->form, vdw, r * r).slope;
+    if (!(4 * fabs(force) < budget.force_error)) return r + step;
+  }
+  return cut / 8;
 }
 
 /* Clusters of 16 reach about 0.6 of their edge beyond the range, skin included. */

@@ -14,8 +14,12 @@ bool elec_pair_allows_single(const elec_pair_model *model, elec_pair_budget budg
 
 /* The distance within which a pair's force is so steep that an error of `rounding` in that distance
    would exceed the budget. */
-double elec_pair_stiff_radius(const elec_pair_terms *terms, elec_pair_budget budget,
-                              double rounding);
+double elec_pair_stiff_radius(const elec_pair_model *model, const elec_pair_terms *terms,
+                              elec_pair_budget budget, double rounding);
+
+/* The distance at which the short-range term of a pair that is not bonded may end. That is its
+   cutoff, except that a damping term ends where it is within the budget of zero. */
+double elec_pair_vdw_range(const elec_pair_model *model, elec_vdw vdw, elec_pair_budget budget);
 
 /* What decides the time of the pair forces. `density` is that of atoms round a typical one. */
 typedef struct {

@@ -4,46 +4,54 @@
 
 enum { CHUNK = BATCH * LANES };
 
-/* A batch of pairs, a value per pair in each array. Repulsion and dispersion are weighted. */
+/* A batch of pairs, a value per pair in each array. */
 typedef struct {
-  double delta[3][CHUNK], qq[CHUNK], factor[CHUNK], eta[CHUNK], cut_coul2[CHUNK];
-  double c12[CHUNK], c6[CHUNK], offset[CHUNK], cut_vdw2[CHUNK];
-  double c8[CHUNK], amplitude[CHUNK], contact[CHUNK], decay[CHUNK];
-  double energy_shift[CHUNK], force_shift[CHUNK];
-  double push[CHUNK], energy[CHUNK]; /* results; push is the repulsion over the distance */
+  double delta[3][CHUNK], qq[CHUNK], factor_lj[CHUNK], factor_coul[CHUNK];
+  double scale[CHUNK], eta[CHUNK], cut_coul2[CHUNK], energy_shift[CHUNK], force_shift[CHUNK];
+  double cut_vdw2[CHUNK], row[ELEC_FORM_ROWS][CHUNK];
+  double push[CHUNK], energy[CHUNK]; /* results in the host's units; push is force over distance */
 } chunk;
+
+typedef struct {
+  const chunk *pairs;
+  int at;
+} row_source;
+
+ELEC_INLINE vec row_of(const row_source *from, int row) {
+  return vec_load(from->pairs->row[row] + from->at);
+}
+
+#include "core/pair/forms.h"
 
 /* Places beyond `count` repeat the last pair, with no cutoff to be within. */
 ELEC_INLINE void load_chunk(chunk *restrict to, const elec_pair *plan, const elec_close_pair *pair,
-                            int count, const elec_pair_special *special, bool energy) {
+                            int count, const elec_pair_special *special) {
   static const elec_pair_terms NOTHING = {0};
+  const elec_pair_tables *tables = &plan->tables;
   const double *fields = plan->clusters.fields.data;
   const int32_t *kind = plan->clusters.kind.data;
-  const elec_pair_terms *table = plan->tables.terms.data;
+  const bool bare = tables->form == ELEC_DAMPING, walls = bare || tables->form == ELEC_BORN;
   for (int k = 0; k < CHUNK; k++) {
     const elec_close_pair one = pair[k < count ? k : count - 1];
     const double *i = fields + place_of(one.i, ELEC_FIELDS);
     const double *j = fields + place_of(one.j, ELEC_FIELDS);
     const elec_pair_terms *terms =
-        k < count ? &table[kind[one.i] * plan->tables.kinds + kind[one.j]] : &NOTHING;
+        k < count ? elec_pair_terms_between(tables, kind[one.i], kind[one.j]) : &NOTHING;
     for (int d = 0; d < 3; d++) to->delta[d][k] = i[d * WIDTH] - j[d * WIDTH];
-    to->qq[k] = terms->coulomb * i[3 * WIDTH] * j[3 * WIDTH];
-    to->factor[k] = special->coul[one.level];
+    to->qq[k] = i[3 * WIDTH] * j[3 * WIDTH];
+    to->factor_lj[k] = special->lj[one.level];
+    to->factor_coul[k] = special->coul[one.level];
+    to->scale[k] = terms->coulomb;
     to->eta[k] = terms->eta;
     to->cut_coul2[k] = terms->cut_coul2;
-    to->c12[k] = special->lj[one.level] * terms->vdw.c12;
-    to->c6[k] = special->lj[one.level] * terms->vdw.c6;
-    to->cut_vdw2[k] = special->lj[one.level] != 0 ? terms->cut_vdw2 : 0;
-    if (plan->tables.born) {
-      to->c8[k] = special->lj[one.level] * terms->vdw.c8;
-      to->amplitude[k] = special->lj[one.level] * terms->vdw.amplitude;
-      to->contact[k] = terms->vdw.contact;
-      to->decay[k] = terms->vdw.decay;
-    }
-    to->force_shift[k] = terms->force_shift;
-    if (!energy) continue;
-    to->offset[k] = special->lj[one.level] * terms->offset;
     to->energy_shift[k] = terms->energy_shift;
+    to->force_shift[k] = terms->force_shift;
+    const bool counts = to->factor_lj[k] != 0 || (bare && to->factor_coul[k] != 0);
+    to->cut_vdw2[k] = counts ? terms->cut_vdw2 : 0;
+    const double *row =
+        (const double *)tables->double_rows.data + elec_pair_row(tables, kind[one.i], 0);
+    for (int n = 0; n < ELEC_FORM_ROWS && (walls || n < ELEC_ROW_AMPLITUDE); n++)
+      to->row[n][k] = row[n * tables->row_length + kind[one.j]];
   }
 }
 
@@ -51,68 +59,94 @@ ELEC_INLINE vec_mask nonzero(vec value) {
   return vec_less(vec_set(0), value) | vec_less(value, vec_set(0));
 }
 
-ELEC_INLINE void solve_chunk(chunk *p, const elec_pair_tables *tables, elec_pair_part *part,
-                             bool energy) {
+static void store_sum(chunk *p, int at, form_value term, bool energy, double *total) {
+  vec_store(p->push + at, vec_load(p->push + at) + term.push);
+  if (!energy) return;
+  vec_store(p->energy + at, vec_load(p->energy + at) + term.energy);
+  *total += vec_sum(term.energy);
+}
+
+ELEC_INLINE void add_coulomb(chunk *p, const elec_pair_tables *tables, const vec r2[BATCH],
+                             bool energy, elec_pair_part *part) {
   const elec_erf_series *screened = &tables->screened, *gaussian = &tables->gaussian;
-  const double a = tables->point_term.a / tables->length;
-  const double smooth_cut = tables->point_term.cut * tables->length;
-  vec r2[BATCH], t_smooth[BATCH], t_bare[BATCH];
+  const double a = tables->point_term.a / tables->scales.length;
+  const double smooth_cut = tables->scales.point_cut;
+  vec t_smooth[BATCH], t_bare[BATCH];
+  vec smooth_slope[BATCH], bare_slope[BATCH], smooth[BATCH], bare[BATCH];
   EACH_OF_BATCH {
     const vec eta = vec_load(p->eta + b * LANES);
-    r2[b] = vec_set(0);
-    for (int d = 0; d < 3; d++)
-      r2[b] += vec_load(p->delta[d] + b * LANES) * vec_load(p->delta[d] + b * LANES);
     t_smooth[b] = screened->scale * a * a * r2[b] - 1;
     t_bare[b] = gaussian->scale * eta * eta * r2[b] - 1;
+    bare_slope[b] = smooth[b] = bare[b] = vec_set(0);
   }
-  vec smooth_slope[BATCH], bare_slope[BATCH], smooth[BATCH], bare[BATCH];
-  EACH_OF_BATCH smooth_slope[b] = bare_slope[b] = smooth[b] = bare[b] = vec_set(0);
-  if (smooth_cut > 0) {
-    batch_polynomial(screened->slope, screened->terms, t_smooth, smooth_slope);
-    if (energy) batch_polynomial(screened->value, screened->terms, t_smooth, smooth);
-  }
+  batch_polynomial(screened->slope, screened->terms, t_smooth, smooth_slope);
+  if (energy) batch_polynomial(screened->value, screened->terms, t_smooth, smooth);
   if (tables->gaussians) {
     batch_polynomial(gaussian->slope, gaussian->terms, t_bare, bare_slope);
     if (energy) batch_polynomial(gaussian->value, gaussian->terms, t_bare, bare);
   }
 
-  EACH_OF_BATCH {
+  for (int b = 0; b < BATCH; b++) {
     const int at = b * LANES;
-    const vec eta = vec_load(p->eta + at), factor = vec_load(p->factor + at);
-    const vec qq = vec_load(p->qq + at);
-    const vec c12 = vec_load(p->c12 + at), c6 = vec_load(p->c6 + at);
-    const vec inverse = vec_rsqrt(r2[b]), inverse2 = inverse * inverse;
-    const vec inverse3 = inverse2 * inverse, inverse6 = inverse3 * inverse3;
+    const vec eta = vec_load(p->eta + at), factor = vec_load(p->factor_coul + at);
+    const vec qq = vec_load(p->scale + at) * vec_load(p->qq + at);
+    const vec inverse = vec_rsqrt(r2[b]), inverse3 = inverse * inverse * inverse;
     /* Beyond its series, erf is one. */
     const vec_mask smoothed = vec_less(r2[b], vec_set(smooth_cut * smooth_cut));
     const vec_mask overlap = nonzero(eta) & vec_less(t_bare[b], vec_set(1));
-    const vec_mask in_coul = vec_less(r2[b], vec_load(p->cut_coul2 + at)) & nonzero(qq);
-    const vec_mask in_vdw = vec_less(r2[b], vec_load(p->cut_vdw2 + at));
+    const vec_mask within = vec_less(r2[b], vec_load(p->cut_coul2 + at)) & nonzero(qq);
 
     const vec whole_slope = vec_choose(overlap, eta * eta * eta * bare_slope[b], inverse3);
     const vec slope = vec_keep(nonzero(factor), factor * whole_slope) -
                       vec_choose(smoothed, a * a * a * smooth_slope[b], inverse3) -
                       vec_keep(nonzero(r2[b]), vec_load(p->force_shift + at) * inverse);
-    vec vdw = (c12 * inverse6 - c6) * inverse6;
-    vec vdw_push = (12 * c12 * inverse6 - 6 * c6) * inverse6 * inverse2;
-    if (tables->born) {
-      const vec decay = vec_load(p->decay + at), e8 = vec_load(p->c8 + at) * inverse6 * inverse2;
-      const vec wall = vec_load(p->amplitude + at) *
-                       vec_exp((vec_load(p->contact + at) - r2[b] * inverse) * decay);
-      vdw += e8 + wall;
-      vdw_push += 8 * e8 * inverse2 + wall * decay * inverse;
-    }
-    vec_store(p->push + at, vec_keep(in_coul, qq * slope) + vec_keep(in_vdw, vdw_push));
-    if (!energy) continue;
-
     const vec whole = vec_choose(overlap, eta * bare[b], inverse);
     const vec value = vec_keep(nonzero(factor), factor * whole) -
                       vec_choose(smoothed, a * smooth[b], inverse) - vec_load(p->energy_shift + at);
-    const vec coul = vec_keep(in_coul, qq * value);
-    vdw = vec_keep(in_vdw, vdw - vec_load(p->offset + at));
-    vec_store(p->energy + at, coul + vdw);
-    part->coul += vec_sum(coul);
-    part->vdw += vec_sum(vdw);
+    store_sum(p, at, (form_value){vec_keep(within, qq * slope), vec_keep(within, qq * value)},
+              energy, &part->coul);
+  }
+}
+
+ELEC_INLINE void add_form(chunk *p, const elec_pair_tables *tables, const vec r2[BATCH],
+                          bool energy, elec_pair_part *part) {
+  const double length = tables->scales.length, unit = tables->scales.force * length;
+  for (int b = 0; b < BATCH; b++) {
+    const int at = b * LANES;
+    const vec_mask within = vec_less(r2[b], vec_load(p->cut_vdw2 + at));
+    if (!vec_any(within)) continue;
+    const row_source rows = {p, at};
+    const vec scaled2 = r2[b] / (length * length), inverse = vec_rsqrt(scaled2);
+    const distances apart = {scaled2, inverse, inverse * inverse};
+    form_value term =
+        form_at(&tables->constants, &rows, apart, (form_request){tables->form, energy, true});
+    vec weight = unit * vec_load(p->factor_lj + at);
+    term = (form_value){weight * term.push, weight * term.energy};
+    if (tables->form == ELEC_DAMPING) {
+      const vec bare =
+          unit * vec_load(p->factor_coul + at) * row_of(&rows, ELEC_ROW_AMPLITUDE) * inverse;
+      weight = tables->charge_scale * tables->charge_scale * vec_load(p->qq + at);
+      term =
+          (form_value){weight * (term.push - bare * apart.inverse2), weight * (term.energy - bare)};
+    }
+    term = (form_value){vec_keep(within, term.push / (length * length)),
+                        vec_keep(within, term.energy)};
+    store_sum(p, at, term, energy, tables->form == ELEC_DAMPING ? &part->coul : &part->vdw);
+  }
+}
+
+/* The host's own values, which also lets it refuse a pair that is too close for its table. */
+static void add_curves(chunk *p, const elec_pair *plan, const elec_close_pair *pair, int count,
+                       const double *r2, elec_pair_part *part) {
+  const elec_pair_tables *tables = &plan->tables;
+  const int32_t *kind = plan->clusters.kind.data;
+  for (int k = 0; k < count; k++) {
+    if (!(r2[k] < p->cut_vdw2[k])) continue;
+    const elec_radial term =
+        tables->source.at(tables->source.owner, elec_pair_kind_of(tables, kind[pair[k].i])->type,
+                          elec_pair_kind_of(tables, kind[pair[k].j])->type, r2[k]);
+    p->push[k] = p->factor_lj[k] * term.slope;
+    part->vdw += p->energy[k] = p->factor_lj[k] * term.value;
   }
 }
 
@@ -139,24 +173,29 @@ static void add_tallies(const chunk *p, const elec_close_pair *pair, int count, 
   }
 }
 
-ELEC_INLINE void run_chunk(const elec_pair *plan, elec_pair_part *part, const elec_close_pair *pair,
-                           int count, const elec_pair_special *special, elec_pair_detail detail) {
-  _Alignas(64) chunk p;
-  load_chunk(&p, plan, pair, count, special, detail != ELEC_PAIR_FORCES);
-  solve_chunk(&p, &plan->tables, part, detail != ELEC_PAIR_FORCES);
-  add_forces(&p, pair, count, part->force.data);
-  if (detail == ELEC_PAIR_PER_ATOM) add_tallies(&p, pair, count, part->tally.data);
-}
-
 void ELEC_KERNEL(elec_pair_close)(const elec_pair *plan, elec_pair_part *part,
                                   elec_pair_detail detail, const elec_pair_special *special) {
-  const elec_close_pair *pair = part->close_pair.data;
-  for (size_t k = 0; k < part->close_pairs; k += CHUNK) {
-    const size_t left = part->close_pairs - k;
-    const int count = left < CHUNK ? (int)left : CHUNK;
-    if (detail != ELEC_PAIR_FORCES)
-      run_chunk(plan, part, pair + k, count, special, detail);
+  const elec_pair_tables *tables = &plan->tables;
+  const bool energy = detail != ELEC_PAIR_FORCES;
+  for (size_t first = 0; first < part->close_pairs; first += CHUNK) {
+    const elec_close_pair *pair = (const elec_close_pair *)part->close_pair.data + first;
+    const int count = part->close_pairs - first < CHUNK ? (int)(part->close_pairs - first) : CHUNK;
+    _Alignas(64) chunk p;
+    load_chunk(&p, plan, pair, count, special);
+    vec r2[BATCH];
+    EACH_OF_BATCH {
+      r2[b] = vec_set(0);
+      vec_store(p.push + b * LANES, r2[b]);
+      vec_store(p.energy + b * LANES, r2[b]);
+      for (int d = 0; d < 3; d++)
+        r2[b] += vec_load(p.delta[d] + b * LANES) * vec_load(p.delta[d] + b * LANES);
+    }
+    if (tables->point_term.cut > 0) add_coulomb(&p, tables, r2, energy, part);
+    if (tables->form == ELEC_CURVE)
+      add_curves(&p, plan, pair, count, (const double *)r2, part);
     else
-      run_chunk(plan, part, pair + k, count, special, ELEC_PAIR_FORCES);
+      add_form(&p, tables, r2, energy, part);
+    add_forces(&p, pair, count, part->force.data);
+    if (detail == ELEC_PAIR_PER_ATOM) add_tallies(&p, pair, count, part->tally.data);
   }
 }

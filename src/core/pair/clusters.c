@@ -63,17 +63,18 @@ static bool reserve(elec_clusters *clusters) {
          elec_reserve(&clusters->filled, sizeof(uint16_t) * count) &&
          elec_reserve(&clusters->fields, sizeof(double) * ELEC_FIELDS * slots) &&
          elec_reserve(&clusters->kind, sizeof(int32_t) * slots) &&
+         elec_reserve(&clusters->kinds, sizeof(uint64_t) * count) &&
          elec_reserve(&clusters->anchor, sizeof(double) * 3 * slots) &&
          elec_reserve(&clusters->box, sizeof(elec_box) * count);
 }
 
-elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
-                               const uint8_t *takes_part, int threads) {
+elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, const int *kind,
+                               int threads) {
   elec_item *p = elec_reserve(&clusters->sorting, sizeof(elec_item) * atoms.count);
   if (!p) return ELEC_NO_MEMORY;
   int count = 0, owned = 0;
   for (int i = 0; i < atoms.count; i++) {
-    if (!takes_part[i]) continue;
+    if (kind[i] < 0) continue;
     for (int d = 0; d < 3; d++) p[count].x[d] = (float)(atoms.x[3 * (size_t)i + d] - atoms.x[d]);
     if (!isfinite(p[count].x[0] + p[count].x[1] + p[count].x[2])) return ELEC_BAD_POSITION;
     p[count++].id = i;
@@ -92,8 +93,12 @@ elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
 
   const size_t slots = (size_t)clusters->count * width;
   const int *atom = clusters->atom.data;
-  for (size_t slot = 0; slot < slots; slot++)
-    ((int32_t *)clusters->kind.data)[slot] = atoms.type[atom[slot]] - 1;
+  for (size_t c = 0; c < (size_t)clusters->count; c++) {
+    uint64_t kinds = 0;
+    for (size_t slot = c * width; slot < (c + 1) * width; slot++)
+      kinds |= elec_kind_bit(((int32_t *)clusters->kind.data)[slot] = kind[atom[slot]]);
+    ((uint64_t *)clusters->kinds.data)[c] = kinds;
+  }
   memset(clusters->lenient.data, 0, sizeof(uint16_t) * clusters->count);
   memset(clusters->anchor.data, 0, sizeof(double) * 3 * slots);
   return ELEC_OK;
@@ -112,18 +117,23 @@ void elec_clusters_fit_tree(elec_clusters *clusters) {
     if (elec_is_leaf(node, n)) {
       const elec_box *box = (const elec_box *)clusters->box.data + node[n].first;
       node[n].box = box[0];
-      for (int c = 1; c < node[n].count; c++) enclose(&node[n].box, &box[c]);
+      node[n].kinds = 0;
+      for (int c = 0; c < node[n].count; c++) {
+        enclose(&node[n].box, &box[c]);
+        node[n].kinds |= ((const uint64_t *)clusters->kinds.data)[node[n].first + c];
+      }
     } else {
       node[n].box = node[n + 1].box;
       enclose(&node[n].box, &node[node[n + 1].next].box);
+      node[n].kinds = node[n + 1].kinds | node[node[n + 1].next].kinds;
     }
   }
 }
 
 void elec_clusters_release(elec_clusters *clusters) {
-  elec_buffer *all[] = {&clusters->node,   &clusters->atom,    &clusters->filled,
-                        &clusters->fields, &clusters->kind,    &clusters->anchor,
-                        &clusters->box,    &clusters->sorting, &clusters->lenient};
+  elec_buffer *all[] = {
+      &clusters->node,   &clusters->atom, &clusters->filled,  &clusters->fields,  &clusters->kind,
+      &clusters->anchor, &clusters->box,  &clusters->sorting, &clusters->lenient, &clusters->kinds};
   for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
 }
 

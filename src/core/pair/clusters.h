@@ -5,6 +5,7 @@
 #define ELEC_PAIR_CLUSTERS_H
 
 #include "core/pair/pair.h"
+#include "core/pair/tables.h"
 
 /* A cluster stores a run each of x, y, z and q. */
 enum { ELEC_FIELDS = 4 };
@@ -18,6 +19,7 @@ typedef struct {
   elec_box box;
   int first, count; /* clusters */
   int next;
+  uint64_t kinds; /* the elec_kind_bit of each */
 } elec_branch;
 
 static inline bool elec_is_leaf(const elec_branch *nodes, int n) {
@@ -33,15 +35,16 @@ typedef struct {
   elec_buffer filled;  /* uint16_t by cluster: a bit for each lane that holds an atom */
   elec_buffer lenient; /* likewise, for the atoms of a lenient kind */
   elec_buffer fields;  /* double, count x ELEC_FIELDS x width */
-  elec_buffer kind;    /* int32_t by slot: the type less one */
+  elec_buffer kind;    /* int32_t by slot */
+  elec_buffer kinds;   /* uint64_t by cluster: the elec_kind_bit of each */
   elec_buffer anchor;  /* double, count x 3 x width: the positions at the last search */
   elec_buffer box;     /* elec_box by cluster, round the anchors */
   elec_buffer sorting;
 } elec_clusters;
 
-/* Makes enough leaves to keep `threads` busy. */
-elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms,
-                               const uint8_t *takes_part, int threads);
+/* Takes the atoms whose `kind` is not negative, and makes enough leaves to keep `threads` busy. */
+elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, const int *kind,
+                               int threads);
 
 /* Fits the boxes of the tree round those of the clusters. */
 void elec_clusters_fit_tree(elec_clusters *clusters);

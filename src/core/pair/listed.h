@@ -1,5 +1,5 @@
-/* Forces from the lists of clusters: point charges at full weight, repulsion and dispersion.
-   Compiled once for each precision. */
+/* Forces from the lists of clusters: point charges at full weight, and the short-range term.
+   Compiled once for each precision. All copies of the loop give the same forces, to the bit. */
 #include "core/pair/lanes.h"
 
 /* A cluster in a window. */
@@ -14,13 +14,17 @@ typedef vec tallies[ELEC_TALLIES][PARTS];
 typedef struct {
   elec_pair_detail detail;
   bool coulomb;
-  elec_vdw_form form;
+  elec_vdw_end vdw;
+  elec_form_kind form;
   bool short_rows;
+  bool general; /* the others are known only at run time, so unrolling gains little */
 } variant;
 
 typedef struct {
   const elec_pair_tables *tables;
   const elec_shell *shell;
+  elec_pair_detail detail;
+  bool outer_wall;
   block *blocks;
   tallies *tally;
   real cut2, energy_shift, force_shift;
@@ -35,50 +39,37 @@ typedef struct {
   vec force[3], vdw, coul, virial[6];
 } centre;
 
-/* A vector of pairs on its way through the loop. `push` is the repulsion over the distance. */
 typedef struct {
+  const centre *atom;
   const vec_int *kind;
-  vec delta[3], r2, inverse, inverse2, push, energy;
-} lanes;
+  bool short_rows;
+} row_source;
 
-ELEC_INLINE const real *powers_of(const elec_polynomial *polynomial) {
-  return BY_PRECISION(polynomial->as_float, polynomial->as_double);
+ELEC_INLINE vec row_of(const row_source *from, int row) {
+  const centre *atom = from->atom;
+  if (from->short_rows) return vec_permute(atom->rows + row * ELEC_ROW_PIECE, *from->kind);
+  return vec_look_up(atom->rows + row * atom->row_length, from->kind, atom->kinds);
 }
 
-ELEC_INLINE vec look_up(const centre *atom, const lanes *pair, int row, variant is) {
-  if (is.short_rows) return vec_permute(atom->rows + row * ELEC_ROW_PIECE, *pair->kind);
-  return vec_look_up(atom->rows + row * atom->row_length, pair->kind, atom->kinds);
+#include "core/pair/forms.h"
+
+ELEC_INLINE vec piece_at(const elec_curves *curves, int part, vec_int piece, vec t) {
+  vec power[ELEC_PIECE_TERMS];
+  load_pieces(BY_PRECISION(curves->as_float, curves->as_double)[part].data, piece, power);
+  return vec_fma(vec_fma(vec_fma(power[3], t, power[2]), t, power[1]), t, power[0]);
 }
 
-/* Returns the push, and sets the energy if that is wanted. */
-ELEC_INLINE vec find_vdw(const centre *atom, const lanes *pair, bool wall, variant is,
-                         vec *energy) {
-  const vec inverse4 = pair->inverse2 * pair->inverse2, inverse6 = inverse4 * pair->inverse2;
-  const vec dispersion = look_up(atom, pair, ELEC_ROW_6, is);
-  const bool born = is.form == ELEC_BORN;
-  const vec repulsion = born ? look_up(atom, pair, ELEC_ROW_8, is) * pair->inverse2
-                             : look_up(atom, pair, ELEC_ROW_12, is) * inverse6;
-  vec push = (repulsion - dispersion) * (inverse4 * inverse4);
-  if (is.detail != ELEC_PAIR_FORCES)
-    *energy =
-        (repulsion * (real)(born ? 1.0 / 8 : 1.0 / 12) - dispersion * (real)(1.0 / 6)) * inverse6 -
-        look_up(atom, pair, ELEC_ROW_OFFSET, is);
-  if (!born || !wall) return push;
-  const vec decay = look_up(atom, pair, ELEC_ROW_DECAY, is) * pair->inverse;
-  const vec height = look_up(atom, pair, ELEC_ROW_AMPLITUDE, is) *
-                     vec_exp(look_up(atom, pair, ELEC_ROW_CONTACT, is) - decay * pair->r2);
-  if (is.detail != ELEC_PAIR_FORCES) *energy += height;
-  return push + height * decay;
-}
-
-ELEC_INLINE void add_tallies(centre *atom, const lanes *pair, tallies tally, int part) {
-  tally[0][part] += pair->energy;
-  for (int k = 0; k < 6; k++) {
-    const vec virial =
-        pair->push * pair->delta[ELEC_FIRST_AXIS[k]] * pair->delta[ELEC_SECOND_AXIS[k]];
-    atom->virial[k] += virial;
-    tally[1 + k][part] += virial;
-  }
+ELEC_INLINE form_value curve_at(const elec_curves *curves, const row_source *from, vec r2,
+                                vec_mask within, bool energy) {
+  const vec place =
+      vec_keep(within, (r2 - row_of(from, ELEC_ROW_START2)) * row_of(from, ELEC_ROW_PER_R2));
+  const vec_int whole = __builtin_convertvector(place, vec_int);
+  const vec t = place - __builtin_convertvector(whole, vec);
+  const vec_int piece =
+      whole + __builtin_convertvector(row_of(from, ELEC_ROW_FIRST_PIECE), vec_int);
+  form_value term = {piece_at(curves, ELEC_SLOPES, piece, t), {0}};
+  if (energy) term.energy = piece_at(curves, ELEC_VALUES, piece, t);
+  return term;
 }
 
 ELEC_INLINE block *block_of(block *blocks, elec_entry entry) {
@@ -91,15 +82,95 @@ ELEC_INLINE vec_mask less_in(bool inner, unsigned bits, vec a, vec b) {
   return inner ? vec_less_in(bits, a, b) : vec_less(a, b);
 }
 
+ELEC_INLINE vec fourth_power(vec x) {
+  const vec square = x * x;
+  return square * square;
+}
+
+/* A vector of pairs, with the polynomials of their shell. */
+typedef struct {
+  block *partner;
+  int part;
+  elec_entry entry;
+  vec r2, slope, value;
+  real r2_offset; /* what r2 lacks */
+} lanes;
+
+/* For unit charges. Only Wolf's sum has shifts, and it is never in single precision. */
+ELEC_INLINE form_value screened(const window *view, const lanes *pair, distances at, bool inner) {
+  form_value term = {fourth_power(pair->slope), fourth_power(pair->value)};
+  if (inner)
+    term = (form_value){vec_fma(at.inverse2, at.inverse, -pair->slope), at.inverse - pair->value};
+  if (BY_PRECISION(false, view->force_shift != 0)) {
+    term.push = vec_fnma(vec_set(view->force_shift), vec_rsqrt(at.r2 + pair->r2_offset), term.push);
+    term.energy -= view->energy_shift;
+  }
+  return term;
+}
+
+ELEC_INLINE void add_tallies(centre *atom, form_value sum, const vec delta[3], tallies tally,
+                             int part) {
+  tally[0][part] += sum.energy;
+  for (int k = 0; k < 6; k++) {
+    const vec virial = sum.push * delta[ELEC_FIRST_AXIS[k]] * delta[ELEC_SECOND_AXIS[k]];
+    atom->virial[k] += virial;
+    tally[1 + k][part] += virial;
+  }
+}
+
+ELEC_INLINE void add_pairs(const window *view, centre *atom, lanes pair, bool inner, variant is) {
+  const form_request form = {is.form, is.detail != ELEC_PAIR_FORCES, inner || view->outer_wall};
+  const unsigned bits = pair.entry >> pair.part * LANES;
+  const row_source rows = {atom, &pair.partner->kind[pair.part], is.short_rows};
+  const vec qq = atom->charge * pair.partner->q[pair.part];
+  distances at = {.r2 = pair.r2};
+  if ((inner && is.coulomb) || (is.vdw != ELEC_NO_VDW && takes_root(form))) {
+    at.inverse = vec_rsqrt(at.r2);
+    at.inverse2 = at.inverse * at.inverse;
+  } else if (is.vdw != ELEC_NO_VDW && is.form != ELEC_CURVE) {
+    at.inverse2 = vec_reciprocal(at.r2);
+  }
+
+  const vec_mask in_coulomb = less_in(inner, bits, at.r2, vec_set(view->cut2 - pair.r2_offset));
+  form_value sum = {0};
+  if (is.vdw != ELEC_NO_VDW) {
+    const vec_mask within = is.vdw == ELEC_WITH_COULOMB
+                                ? in_coulomb
+                                : less_in(inner, bits, at.r2, row_of(&rows, ELEC_ROW_RANGE2));
+    sum = is.form == ELEC_CURVE ? curve_at(&view->tables->curves, &rows, at.r2, within, form.energy)
+                                : form_at(&view->tables->constants, &rows, at, form);
+    if (is.form == ELEC_DAMPING) sum = (form_value){qq * sum.push, qq * sum.energy};
+    if (is.vdw != ELEC_WITH_COULOMB) sum.push = vec_keep(within, sum.push);
+    if (form.energy) atom->vdw += sum.energy = vec_keep(within, sum.energy);
+  }
+  if (is.coulomb) {
+    const form_value term = screened(view, &pair, at, inner);
+    const vec push = is.vdw == ELEC_NO_VDW ? qq * term.push : vec_fma(qq, term.push, sum.push);
+    sum.push = is.vdw == ELEC_BY_PAIR ? vec_choose(in_coulomb, push, sum.push)
+                                      : vec_keep(in_coulomb, push);
+    if (form.energy)
+      atom->coul = vec_choose(in_coulomb, vec_fma(qq, term.energy, atom->coul), atom->coul);
+    if (is.detail == ELEC_PAIR_PER_ATOM) sum.energy += vec_keep(in_coulomb, qq * term.energy);
+  }
+
+  vec delta[3];
+  for (int d = 0; d < 3; d++) {
+    vec *force = &pair.partner->force[d][pair.part];
+    delta[d] = atom->x[d] - pair.partner->x[d][pair.part];
+    atom->force[d] = vec_fma(sum.push, delta[d], atom->force[d]);
+    *force = vec_fnma(sum.push, delta[d], *force);
+  }
+  if (is.detail == ELEC_PAIR_PER_ATOM)
+    add_tallies(atom, sum, delta, view->tally[pair.entry >> 16], pair.part);
+}
+
 ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *entry, int entries,
                            bool inner, variant is) {
   const elec_shell *shell = &view->shell[inner ? ELEC_INNER : ELEC_OUTER];
   block *const blocks = view->blocks;
-  const bool energy = is.detail != ELEC_PAIR_FORCES;
-  const bool wall = is.form == ELEC_BORN && (inner || energy || !view->tables->wall_is_inner);
   /* Where only the polynomial needs r^2, its centre comes off for nothing. */
-  const bool centred = !inner && is.form == ELEC_NO_VDW;
-  const real middle = (real)shell->centre, cut2 = centred ? view->cut2 - middle : view->cut2;
+  const bool centred = !inner && is.vdw == ELEC_NO_VDW;
+  const real middle = (real)shell->centre, r2_offset = centred ? middle : 0;
 
   for (const elec_entry *end = entry + entries; entry < end; entry += ELEC_BATCH) {
     vec r2[BATCH], t[BATCH], slope[BATCH], value[BATCH];
@@ -108,69 +179,28 @@ ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *e
       if (b % PARTS == 0) other[b / PARTS] = block_of(blocks, entry[b / PARTS]);
       vec delta[3];
       for (int d = 0; d < 3; d++) delta[d] = atom->x[d] - other[b / PARTS]->x[d][b % PARTS];
-      r2[b] = centred ? delta[0] * delta[0] - middle : delta[0] * delta[0];
-      for (int d = 1; d < 3; d++) r2[b] += delta[d] * delta[d];
+      r2[b] = centred ? vec_fma(delta[0], delta[0], vec_set(-middle)) : delta[0] * delta[0];
+      for (int d = 1; d < 3; d++) r2[b] = vec_fma(delta[d], delta[d], r2[b]);
       t[b] = centred ? r2[b] : r2[b] - middle;
       slope[b] = value[b] = vec_set(0);
     }
     if (is.coulomb) batch_polynomial(powers_of(&shell->slope), shell->slope.terms, t, slope);
-    if (is.coulomb && energy)
+    if (is.coulomb && is.detail != ELEC_PAIR_FORCES)
       batch_polynomial(powers_of(&shell->value), shell->value.terms, t, value);
     /* With too few registers, finding the separations again is cheaper than storing them. */
-    if (BATCH > 4 || VECTOR_BITS < 512) __asm__ volatile("" : : : "memory");
+    if (BATCH > 4 || VECTOR_BITS < 512 || is.detail != ELEC_PAIR_FORCES)
+      __asm__ volatile("" : : : "memory");
 
-    EACH_OF_BATCH {
-      const int part = b % PARTS;
-      block *partner = other[b / PARTS];
-      const unsigned bits = entry[b / PARTS] >> part * LANES;
-      lanes pair = {.kind = &partner->kind[part], .r2 = r2[b]};
-      for (int d = 0; d < 3; d++) pair.delta[d] = atom->x[d] - partner->x[d][part];
-      if ((inner && is.coulomb) || wall) {
-        pair.inverse = vec_rsqrt(pair.r2);
-        pair.inverse2 = pair.inverse * pair.inverse;
-      } else if (is.form != ELEC_NO_VDW) {
-        pair.inverse2 = vec_reciprocal(pair.r2);
-      }
-
-      vec vdw_energy = vec_set(0), vdw_push = vec_set(0);
-      if (is.form != ELEC_NO_VDW) vdw_push = find_vdw(atom, &pair, wall, is, &vdw_energy);
-      if (is.coulomb) {
-        const vec qq = atom->charge * partner->q[part];
-        const vec_mask within = less_in(inner, bits, pair.r2, vec_set(cut2));
-        /* Only Wolf's sum has shifts, and it is never in single precision. */
-        if (inner) {
-          slope[b] =
-              BY_PRECISION(pair.inverse2, (pair.inverse2 - view->force_shift)) * pair.inverse -
-              slope[b];
-        } else {
-          slope[b] *= slope[b];
-          slope[b] *= slope[b];
-          if (BY_PRECISION(false, view->force_shift != 0))
-            slope[b] -= view->force_shift * vec_rsqrt(centred ? pair.r2 + middle : pair.r2);
-        }
-        pair.push = vec_keep(within, is.form == ELEC_LJ_TO_COULOMB_CUTOFF ? qq * slope[b] + vdw_push
-                                                                          : qq * slope[b]);
-        if (energy) {
-          if (inner) value[b] = pair.inverse - value[b] - view->energy_shift;
-          atom->coul += pair.energy = vec_keep(within, qq * value[b]);
-        }
-      }
-      if (is.form > ELEC_LJ_TO_COULOMB_CUTOFF) {
-        const vec_mask within =
-            less_in(inner, bits, pair.r2, look_up(atom, &pair, ELEC_ROW_CUT_VDW2, is));
-        vdw_push = vec_keep(within, vdw_push);
-        pair.push = is.coulomb ? pair.push + vdw_push : vdw_push;
-        if (energy) {
-          atom->vdw += vec_keep(within, vdw_energy);
-          pair.energy += vec_keep(within, vdw_energy);
-        }
-      }
-      for (int d = 0; d < 3; d++) {
-        atom->force[d] += pair.push * pair.delta[d];
-        partner->force[d][part] -= pair.push * pair.delta[d];
-      }
-      if (is.detail == ELEC_PAIR_PER_ATOM)
-        add_tallies(atom, &pair, view->tally[entry[b / PARTS] >> 16], part);
+#define ADD_PAIRS(b)                                                                               \
+  add_pairs(view, atom,                                                                            \
+            (lanes){other[(b) / PARTS], (b) % PARTS, entry[(b) / PARTS], r2[b], slope[b],          \
+                    value[b], r2_offset},                                                          \
+            inner, is)
+    if (is.general) {
+#pragma GCC unroll 1
+      for (int b = 0; b < BATCH; b++) ADD_PAIRS(b);
+    } else {
+      EACH_OF_BATCH ADD_PAIRS(b);
     }
   }
 }
@@ -214,39 +244,50 @@ typedef void loop(window *view, const elec_list *list, const elec_entry *entry);
                                              const elec_entry *entry) {                            \
     run_list(view, list, entry, (variant){__VA_ARGS__});                                           \
   }
-#define ANY_FORM (view->tables->born ? ELEC_BORN : ELEC_LJ)
-DEFINE_COPY(coulomb_alone, ELEC_PAIR_FORCES, true, ELEC_NO_VDW, false)
-DEFINE_COPY(one_cutoff, ELEC_PAIR_FORCES, true, ELEC_LJ_TO_COULOMB_CUTOFF, SHORT_ROW > 0)
-DEFINE_COPY(any_forces, ELEC_PAIR_FORCES, view->cut2 > 0, ANY_FORM, false)
-#ifdef ELEC_SINGLE
-DEFINE_COPY(own_cutoffs, ELEC_PAIR_FORCES, true, ELEC_LJ, SHORT_ROW > 0)
-DEFINE_COPY(lj_alone, ELEC_PAIR_FORCES, false, ELEC_LJ, SHORT_ROW > 0)
-DEFINE_COPY(born, ELEC_PAIR_FORCES, true, ELEC_BORN, SHORT_ROW > 0)
-#else
-DEFINE_COPY(coulomb_energy, ELEC_PAIR_ENERGY, true, ELEC_NO_VDW, false)
-DEFINE_COPY(any_energy, ELEC_PAIR_ENERGY, view->cut2 > 0, ANY_FORM, false)
-DEFINE_COPY(per_atom, ELEC_PAIR_PER_ATOM, view->cut2 > 0, ANY_FORM, false)
+#define DEFINE_COPIES(name, ...)                                                                   \
+  DEFINE_COPY(name, ELEC_PAIR_FORCES, __VA_ARGS__, false)                                          \
+  DEFINE_COPY(name##_with_energy, ELEC_PAIR_ENERGY, __VA_ARGS__, false)
+#define COPIES(name)                                                                               \
+  { name, name##_with_energy }
+
+/* The commonest cases have copies in which all is fixed, and single precision has one for each
+   form. The rest share a general one. */
+DEFINE_COPIES(coulomb_alone, true, ELEC_NO_VDW, ELEC_LENNARD_JONES, false)
+DEFINE_COPIES(one_cutoff, true, ELEC_WITH_COULOMB, ELEC_LENNARD_JONES, SHORT_ROW > 0)
+DEFINE_COPY(general, view->detail, view->cut2 > 0, ELEC_BY_PAIR, view->tables->form, false, true)
+#if defined(ELEC_SINGLE) && (VECTOR_BITS > 128 || !defined(__x86_64__))
+#define HAS_FORM_COPIES
+DEFINE_COPIES(lennard_jones, view->cut2 > 0, ELEC_BY_PAIR, ELEC_LENNARD_JONES, false)
+DEFINE_COPIES(class2, view->cut2 > 0, ELEC_BY_PAIR, ELEC_CLASS2, false)
+DEFINE_COPIES(energy_switch, view->cut2 > 0, ELEC_BY_PAIR, ELEC_ENERGY_SWITCH, false)
+DEFINE_COPIES(force_switch, view->cut2 > 0, ELEC_BY_PAIR, ELEC_FORCE_SWITCH, false)
+DEFINE_COPIES(born, view->cut2 > 0, ELEC_BY_PAIR, ELEC_BORN, false)
+DEFINE_COPIES(damped, false, ELEC_BY_PAIR, ELEC_DAMPING, false)
+DEFINE_COPIES(curve, false, ELEC_BY_PAIR, ELEC_CURVE, false)
 #endif
 
-static loop *choose_loop(const window *view, elec_vdw_form form, elec_pair_detail detail) {
-#ifndef ELEC_SINGLE
-  if (detail == ELEC_PAIR_PER_ATOM) return per_atom;
-  if (detail == ELEC_PAIR_ENERGY) return form == ELEC_NO_VDW ? coulomb_energy : any_energy;
+static loop *choose_loop(const window *view, elec_vdw_end vdw) {
+  const elec_pair_tables *tables = view->tables;
+  const bool energy = view->detail == ELEC_PAIR_ENERGY;
+  if (view->detail == ELEC_PAIR_PER_ATOM) return general;
+  if (vdw == ELEC_NO_VDW) return energy ? coulomb_alone_with_energy : coulomb_alone;
+  if (vdw == ELEC_WITH_COULOMB && tables->form == ELEC_LENNARD_JONES &&
+      (SHORT_ROW == 0 || tables->kinds <= SHORT_ROW))
+    return energy ? one_cutoff_with_energy : one_cutoff;
+#ifdef HAS_FORM_COPIES
+  static loop *const BY_FORM[][2] = {COPIES(lennard_jones), COPIES(class2), COPIES(energy_switch),
+                                     COPIES(force_switch),  COPIES(born),   COPIES(damped),
+                                     COPIES(curve)};
+  return BY_FORM[tables->form][energy];
+#else
+  return general;
 #endif
-  (void)detail;
-  if (form == ELEC_NO_VDW) return coulomb_alone;
-  if (SHORT_ROW > 0 && view->tables->kinds > SHORT_ROW) return any_forces;
-  if (form == ELEC_LJ_TO_COULOMB_CUTOFF && !view->tables->born) return one_cutoff;
-#ifdef ELEC_SINGLE
-  if (!view->tables->born) return view->cut2 > 0 ? own_cutoffs : lj_alone;
-  if (view->cut2 > 0) return born;
-#endif
-  return any_forces;
 }
 
 static void open_window(const elec_pair *plan, const elec_leaf *leaf, const int *cluster,
                         block *blocks) {
-  const double per_length = 1 / plan->tables.length, charge_scale = plan->tables.charge_scale;
+  const double per_length = 1 / plan->tables.scales.length,
+               charge_scale = plan->tables.charge_scale;
   for (block *to = blocks; to < blocks + leaf->clusters; to++, cluster++) {
     const size_t first = (size_t)*cluster * WIDTH;
     const double *from = (const double *)plan->clusters.fields.data + ELEC_FIELDS * first;
@@ -263,8 +304,9 @@ elec_status BY_PRECISION(ELEC_KERNEL(elec_pair_listed_single),
                          ELEC_KERNEL(elec_pair_listed_double))(const elec_pair *plan,
                                                                elec_pair_part *part,
                                                                const elec_leaf *leaf,
-                                                               elec_pair_detail detail) {
+                                                               elec_pair_pass pass) {
   const elec_pair_tables *tables = &plan->tables;
+  const elec_pair_detail detail = pass.detail;
   const size_t tally_bytes = detail == ELEC_PAIR_PER_ATOM ? leaf->clusters * sizeof(tallies) : 0;
   block *blocks = elec_reserve(&part->window, leaf->clusters * sizeof(block) + tally_bytes);
   if (!blocks) return ELEC_NO_MEMORY;
@@ -272,30 +314,34 @@ elec_status BY_PRECISION(ELEC_KERNEL(elec_pair_listed_single),
   open_window(plan, leaf, cluster, blocks);
   const elec_screened_term term = tables->point_term;
   window view = {.tables = tables,
-                 .shell = detail == ELEC_PAIR_FORCES ? tables->force_shell : tables->exact_shell,
+                 .shell = pass.exact ? tables->exact_shell : tables->force_shell,
+                 .detail = detail,
+                 .outer_wall = pass.exact || !tables->wall_is_inner,
                  .blocks = blocks,
                  .tally = memset(blocks + leaf->clusters, 0, tally_bytes),
                  .cut2 = (real)(term.cut * term.cut),
                  .energy_shift = (real)term.energy_shift,
                  .force_shift = (real)term.force_shift};
-  loop *loops[ELEC_BORN + 1];
-  for (int form = 0; form <= ELEC_BORN; form++) loops[form] = choose_loop(&view, form, detail);
+  loop *loops[ELEC_BY_PAIR + 1];
+  for (int vdw = 0; vdw <= ELEC_BY_PAIR; vdw++) loops[vdw] = choose_loop(&view, vdw);
 
   const elec_entry *entry = (const elec_entry *)part->entry.data + leaf->first_entry;
   const elec_list *list = (const elec_list *)part->list.data + leaf->first_list;
   for (const elec_list *end = list + leaf->lists; list < end; list++) {
-    loops[elec_pair_kind_of(tables, kind_at(&view, list->slot))->form](&view, list, entry);
+    loops[elec_pair_kind_of(tables, kind_at(&view, list->slot))->vdw](&view, list, entry);
     entry += list->entries[ELEC_INNER] + list->entries[ELEC_OUTER];
   }
 
-  const double energy = tables->force * tables->length;
-  part->vdw += energy * view.vdw;
-  part->coul += energy * view.coul;
+  const double energy = tables->scales.force * tables->scales.length;
+  if (pass.totals) {
+    *(tables->form == ELEC_DAMPING ? &part->coul : &part->vdw) += energy * view.vdw;
+    part->coul += energy * view.coul;
+  }
   for (size_t k = 0; k < (size_t)leaf->clusters; k++) {
     const size_t first = (size_t)cluster[k] * WIDTH;
-    if (detail == ELEC_PAIR_FORCES || tables->exact)
+    if (pass.forces)
       add_widened((double *)part->force.data + 3 * first, (const real *)blocks[k].force, 3 * WIDTH,
-                  tables->force);
+                  tables->scales.force);
     if (detail == ELEC_PAIR_PER_ATOM)
       add_widened((double *)part->tally.data + ELEC_TALLIES * first, (const real *)view.tally[k],
                   ELEC_TALLIES * WIDTH, energy);

@@ -14,10 +14,11 @@ typedef struct elec_pair elec_pair;
 typedef struct {
   int owned, count;
   const double *x, *q; /* q may be NULL without a Coulomb term */
-  const int *type;
 } elec_pair_atoms;
 
-/* An owned atom and the ID of its 1-2, 1-3 or 1-4 partner (level 1, 2 or 3). */
+/* An owned atom and the ID of its 1-2, 1-3 or 1-4 partner (level 1, 2 or 3). A core and its Drude
+   particle have a level of their own. */
+enum { ELEC_OWN_DRUDE = 4, ELEC_LEVELS };
 typedef struct {
   int atom, level;
   int64_t partner;
@@ -34,6 +35,7 @@ typedef struct {
   /* By atom: whether it takes part. Each pair of an owned atom and a ghost that takes part counts
      in full, so the host must choose the ghosts such that every pair is on one rank only. */
   const uint8_t *takes_part;
+  const int *type; /* by atom */
 
   int bonds; /* listed from both ends, in the order of their atoms */
   const elec_pair_bond *bond;
@@ -47,7 +49,7 @@ typedef struct {
 } elec_pair_topology;
 
 typedef struct {
-  double lj[4], coul[4]; /* by level; 1 at level 0 */
+  double lj[ELEC_LEVELS], coul[ELEC_LEVELS]; /* by level, as elec_pair_single takes them */
 } elec_pair_special;
 
 /* The arrays are added to, ghosts included. Virials are xx, yy, zz, xy, xz, yz. */
@@ -55,6 +57,7 @@ typedef struct {
   double *force;
   double *atom_energy, *atom_virial; /* may be NULL */
   bool want_energy, want_virial;
+  bool exact_energy; /* else it is within the budget, and costs far less. Per-atom ones are exact */
   double vdw, coul, virial[6];
 } elec_pair_result;
 
@@ -69,9 +72,13 @@ elec_status elec_pair_set_model(elec_pair *plan, const elec_pair_model *model,
 /* The topology's arrays must last until the next call. */
 void elec_pair_assign(elec_pair *plan, const elec_pair_topology *topology);
 
-/* The atoms are those of the topology; their positions, charges and types may change. */
+/* The atoms are those of the topology; their positions and charges may change. The forces do not
+   depend on what else is wanted, by a single bit. */
 elec_status elec_pair_compute(elec_pair *plan, elec_pair_atoms atoms,
                               const elec_pair_special *special, elec_pair_result *result);
+
+/* About how many pairs are in the lists. */
+double elec_pair_count(const elec_pair *plan);
 
 size_t elec_pair_bytes(const elec_pair *plan);
 

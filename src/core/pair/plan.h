@@ -44,6 +44,13 @@ typedef struct {
 
 typedef enum { ELEC_PAIR_FORCES, ELEC_PAIR_ENERGY, ELEC_PAIR_PER_ATOM } elec_pair_detail;
 
+/* One sweep over the lists. With `exact` its polynomials are as good as double precision. The other
+   two say whether its forces and its total energies are the ones that count. */
+typedef struct {
+  elec_pair_detail detail;
+  bool exact, forces, totals;
+} elec_pair_pass;
+
 /* One thread's share. Which atoms belong to it and the order of all sums are fixed, so that runs
    repeat bit for bit. */
 typedef struct {
@@ -62,7 +69,7 @@ struct elec_pair {
   int parts;
   elec_pair_staleness stale;
   elec_pair_topology topology;
-  elec_buffer assigned_types, is_member;
+  elec_buffer kinds; /* int by atom; negative for one that is in no cluster */
   elec_pair_tables tables;
   elec_clusters clusters;
   elec_exceptions exceptions;
@@ -82,13 +89,13 @@ ELEC_DECLARE_KERNEL(void, elec_pair_scatter, elec_pair *plan, int part, elec_pai
 
 ELEC_DECLARE_KERNEL(elec_status, elec_pair_search, const elec_pair *plan, int part);
 
-/* These add to the part's force, and to its energies and tally as `detail` asks. With more detail
-   than forces the first is exact, and leaves the forces to another call unless the tables ask for
-   exact ones. The second gives forces alone. */
+/* These add to the part's force, energies and tally. Single precision has no exact pass. */
 ELEC_DECLARE_KERNEL(elec_status, elec_pair_listed_double, const elec_pair *plan,
-                    elec_pair_part *part, const elec_leaf *leaf, elec_pair_detail detail);
+                    elec_pair_part *part, const elec_leaf *leaf, elec_pair_pass pass);
 ELEC_DECLARE_KERNEL(elec_status, elec_pair_listed_single, const elec_pair *plan,
-                    elec_pair_part *part, const elec_leaf *leaf, elec_pair_detail detail);
+                    elec_pair_part *part, const elec_leaf *leaf, elec_pair_pass pass);
+
+/* Curves call the host, so for them this must run on the host's thread. */
 ELEC_DECLARE_KERNEL(void, elec_pair_close, const elec_pair *plan, elec_pair_part *part,
                     elec_pair_detail detail, const elec_pair_special *special);
 

@@ -70,26 +70,40 @@ ELEC_INLINE double gap2_between(const elec_box *a, const elec_box *b) {
   return sum;
 }
 
-/* A pair belongs to its lower slot, so only later leaves count. */
-static void find_nearby(search *s, const elec_branch *leaf, double range2) {
+static uint64_t partners_of(const elec_pair_tables *tables, uint64_t kinds) {
+  uint64_t partners = 0;
+  for (; kinds; kinds &= kinds - 1)
+    for (int kind = __builtin_ctzll(kinds); kind < tables->kinds; kind += 64)
+      partners |= elec_pair_kind_of(tables, kind)->partners;
+  return partners;
+}
+
+/* The leaf's own clusters, and those near it that have a term with one of its kinds. A pair belongs
+   to its lower slot, so only later leaves count. Returns whether any has such a term. */
+static bool find_nearby(search *s, const elec_branch *leaf, double range2) {
   const elec_clusters *clusters = &s->plan->clusters;
   const elec_branch *node = clusters->node.data;
   const elec_box *box = clusters->box.data;
-  s->near_count = 0;
+  const uint64_t *kinds = clusters->kinds.data,
+                 partners = partners_of(&s->plan->tables, leaf->kinds);
+  for (int c = 0; c < leaf->count; c++) s->near_cluster[c] = leaf->first + c;
+  s->near_count = leaf->count;
   for (int n = 0; n < clusters->nodes;) {
     const int first = node[n].first, end = first + node[n].count;
-    const bool wanted = end > leaf->first && gap2_between(&node[n].box, &leaf->box) < range2;
+    const bool wanted = end > leaf->first + leaf->count && node[n].kinds & partners &&
+                        gap2_between(&node[n].box, &leaf->box) < range2;
     for (int c = first; wanted && elec_is_leaf(node, n) && c < end; c++) {
       s->near_cluster[s->near_count] = c;
-      s->near_count += gap2_between(&box[c], &leaf->box) < range2;
+      s->near_count += (gap2_between(&box[c], &leaf->box) < range2) & ((kinds[c] & partners) != 0);
     }
     n = wanted ? n + 1 : node[n].next;
   }
+  return s->near_count > leaf->count || leaf->kinds & partners;
 }
 
 static void load_nearby(search *s, const double centre[3]) {
   const elec_clusters *clusters = &s->plan->clusters;
-  const double per_length = 1 / s->plan->tables.length;
+  const double per_length = 1 / s->plan->tables.scales.length;
   for (int n = 0; n < s->near_count; n++) {
     const size_t c = s->near_cluster[n];
     const elec_box *box = (const elec_box *)clusters->box.data + c;
@@ -121,6 +135,18 @@ static void find_candidates(search *s, int own, float range2) {
     end = append(end, number, vec_bits(vec_less(gap2, vec_set(range2))));
   }
   s->count = (int)(end - (uint32_t *)s->candidate);
+}
+
+/* Where many pairs of kinds have no term, most candidates can go before any distance is found. The
+   own cluster stays first. */
+static void drop_silent_candidates(search *s, uint64_t partners) {
+  const uint64_t *kinds = s->plan->clusters.kinds.data;
+  int count = 1;
+  for (int k = 1; k < s->count; k++) {
+    s->candidate[count] = s->candidate[k];
+    count += (kinds[s->near_cluster[s->candidate[k]]] & partners) != 0;
+  }
+  s->count = count;
 }
 
 /* The lanes here are the atoms of the current cluster, so that the nearest atom of a candidate
@@ -334,6 +360,10 @@ static elec_status list_cluster(search *s, elec_leaf *leaf, int own) {
     longest2 = range2[lane] > longest2 ? range2[lane] : longest2;
   }
   find_candidates(s, own, longest2 + s->margin);
+  const uint64_t kinds = ((const uint64_t *)s->plan->clusters.kinds.data)[cluster];
+  const uint64_t partners = partners_of(&s->plan->tables, kinds);
+  if (s->plan->tables.point_term.cut == 0) drop_silent_candidates(s, partners);
+  if (s->count == 1 && !(kinds & partners) && !s->plan->topology.bonds) return ELEC_OK;
   mark_candidates(s, own, vec_load(range2), vec_load(close2));
   admit_candidates(s, leaf);
   ELEC_TRY(take_exceptions(s, own));
@@ -370,7 +400,7 @@ static bool make_room(search *s, size_t near_count) {
 
 static elec_status list_leaf(search *s, const elec_branch *node, double range2) {
   elec_pair_part *part = s->part;
-  const double unit = s->plan->tables.length;
+  const double unit = s->plan->tables.scales.length;
   elec_leaf leaf = {
       .first_list = part->lists, .first_cluster = part->clusters, .first_entry = part->entries};
   double radius = 0;
@@ -381,7 +411,7 @@ static elec_status list_leaf(search *s, const elec_branch *node, double range2) 
   leaf.wide = radius > 2;
   s->margin = (float)(16 * FLT_EPSILON * (3 * radius * radius + range2));
 
-  find_nearby(s, node, range2 * unit * unit);
+  if (!find_nearby(s, node, range2 * unit * unit) && !s->plan->topology.bonds) return ELEC_OK;
   if (s->near_count > ELEC_LARGEST_WINDOW || !make_room(s, s->near_count) ||
       !elec_reserve(&part->cluster, sizeof(int) * (part->clusters + s->near_count)) ||
       !elec_reserve(&part->list, sizeof(elec_list) * (part->lists + node->count * WIDTH)) ||

@@ -52,7 +52,16 @@ static elec_polynomial fit(samples f, double tolerance) {
   return result;
 }
 
-static elec_shell fit_shell(elec_screened_term term, double start, double tolerance) {
+/* Makes sample n one of the fourth root, which must stay small where the function is below the
+   `error`. */
+static void take_root(samples *f, int n, long double error) {
+  f->value[n] = sqrtl(sqrtl(f->value[n]));
+  const long double most = f->value[n] + sqrtl(sqrtl(error / f->weight[n]));
+  f->weight[n] *= 4 * most * most * most;
+}
+
+static elec_shell fit_shell(elec_screened_term term, double start, double value_error,
+                            double force_error) {
   /* Both precisions must take the same centre off r^2. */
   elec_shell shell = {.centre = (float)((term.cut * term.cut + start * start) / 2)};
   const long double a = term.a;
@@ -68,19 +77,19 @@ static elec_shell fit_shell(elec_screened_term term, double start, double tolera
       value.value[n] = a * elec_erf_ratio(false, a * a * r2);
       slope.value[n] = a * a * a * elec_erf_ratio(true, a * a * r2);
     } else {
-      const long double screened = erfcl(a * r) / r;
-      value.value[n] = screened - term.energy_shift;
-      slope.value[n] = sqrtl(sqrtl((screened + M_2_SQRTPI * a * expl(-a * a * r2)) / r2));
-      /* The root must stay small where the force is below the tolerance. */
-      slope.weight[n] *= 4 * powl(slope.value[n] + sqrtl(sqrtl(tolerance / r)), 3);
+      value.value[n] = erfcl(a * r) / r;
+      slope.value[n] = (value.value[n] + M_2_SQRTPI * a * expl(-a * a * r2)) / r2;
+      take_root(&value, n, value_error);
+      take_root(&slope, n, force_error);
     }
   }
-  shell.value = fit(value, tolerance);
-  shell.slope = fit(slope, tolerance);
+  shell.value = fit(value, value_error);
+  shell.slope = fit(slope, force_error);
   return shell;
 }
 
-void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double tolerance) {
-  shell[ELEC_INNER] = fit_shell(term, 0, tolerance);
-  shell[ELEC_OUTER] = fit_shell(term, ELEC_OUTER_START * term.cut, tolerance);
+void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double value_error,
+                     double force_error) {
+  shell[ELEC_INNER] = fit_shell(term, 0, value_error, force_error);
+  shell[ELEC_OUTER] = fit_shell(term, ELEC_OUTER_START * term.cut, value_error, force_error);
 }

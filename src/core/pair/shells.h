@@ -22,8 +22,8 @@ typedef struct {
   float as_float[ELEC_SERIES_TERMS];
 } elec_polynomial;
 
-/* The slope is -(1/r) d/dr of the value, without Wolf's shift. The outer shell holds its fourth
-   root, which takes half as many terms. */
+/* The slope is -(1/r) d/dr of the value, and both lack Wolf's shifts. The outer shell holds the
+   fourth roots of both, which take half as many terms. */
 typedef struct {
   double centre;
   elec_polynomial value, slope;
@@ -35,7 +35,8 @@ typedef struct {
   double a, cut, energy_shift, force_shift;
 } elec_screened_term;
 
-/* `tolerance` is the root-mean-square error of the value, and of the force. */
-void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double tolerance);
+/* The errors are root mean squares. */
+void elec_shells_fit(elec_shell shell[ELEC_SHELLS], elec_screened_term term, double value_error,
+                     double force_error);
 
 #endif

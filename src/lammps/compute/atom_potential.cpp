@@ -1,5 +1,6 @@
 #include "lammps/compute/atom_potential.h"
 
+#include "lammps/host/special_bonds.h"
 #include "lammps/host/team.h"
 
 #include "atom.h"
@@ -44,16 +45,13 @@ void AtomPotential::weigh_special_pairs(const elec_atoms &charges, const FixElec
   const auto in_electrode = [fix](int i) {
     return fix && fix->electrodes().electrode_of_atom(i) >= 0;
   };
-  for (int i = 0; atom->molecular == LAMMPS_NS::Atom::MOLECULAR && i < atom->nlocal; i++) {
-    for (int bonds = 1, n = 0; bonds <= 3; bonds++) {
-      for (; n < atom->nspecial[i][bonds - 1]; n++) {
-        const int j = domain->closest_image(i, atom->map(atom->special[i][n]));
-        if (j < 0 || charges.q[j] == 0 || (in_electrode(i) && in_electrode(j))) continue;
-        potential[i] -=
-            (1 - force->special_coul[bonds]) * elec_near_bare(&model.screening, charges, i, j);
-      }
-    }
-  }
+  for (int i = 0; i < atom->nlocal; i++)
+    each_special_partner(*atom, i, [&](tagint id, int bonds) {
+      const int j = domain->closest_image(i, atom->map(id));
+      if (j < 0 || charges.q[j] == 0 || (in_electrode(i) && in_electrode(j))) return;
+      potential[i] -=
+          (1 - force->special_coul[bonds]) * elec_near_bare(&model.screening, charges, i, j);
+    });
 }
 
 } // namespace lammps_electrode

@@ -2,7 +2,7 @@
 
 #include "lammps/host/protected_members.h"
 #include "lammps/host/versions.h"
-#include "lammps/kspace/charge_response.h"
+#include "lammps/split/charge_response.h"
 
 #include "atom.h"
 #include "compute.h"

@@ -3,7 +3,8 @@
 #include "lammps/fix/audit.h"
 
 #include "core/pair/model.h"
-#include "lammps/pair/pair_parts.h"
+#include "lammps/host/special_bonds.h"
+#include "lammps/split/pair_parts.h"
 
 #include "atom.h"
 #include "force.h"
@@ -21,8 +22,6 @@ namespace {
 
 // Distances over the cutoff, and the share of the bare 1 / r by which a style may be off there.
 constexpr double PROBED_DISTANCES[] = {0.1, 0.3, 0.55}, PROBE_TOLERANCE = 1e-3;
-
-using TypePairs = std::vector<std::pair<int, int>>;
 
 std::string list_of(const TypePairs &pairs) {
   constexpr size_t MOST_NAMED = 8;
@@ -191,17 +190,13 @@ std::vector<Probe> plain_probes(const LAMMPS_NS::Atom &atom, const std::vector<i
 // One for each kind of special pair that the electrode atoms have.
 void add_bonded_probes(LAMMPS_NS::Atom &atom, const std::vector<int> &metal,
                        std::vector<Probe> &probes) {
-  if (atom.molecular != LAMMPS_NS::Atom::MOLECULAR) return;
   std::set<std::array<int, 3>> kinds;
-  for (const int i : metal) {
-    for (int bonds = 1, n = 0; bonds <= 3; bonds++) {
-      for (; n < atom.nspecial[i][bonds - 1]; n++) {
-        const int j = atom.map(atom.special[i][n]);
-        if (j >= 0 && kinds.insert({atom.type[i], atom.type[j], bonds}).second)
-          probes.push_back({i, j, atom.type[i], atom.type[j], bonds});
-      }
-    }
-  }
+  for (const int i : metal)
+    each_special_partner(atom, i, [&](tagint id, int bonds) {
+      const int j = atom.map(id);
+      if (j >= 0 && kinds.insert({atom.type[i], atom.type[j], bonds}).second)
+        probes.push_back({i, j, atom.type[i], atom.type[j], bonds});
+    });
 }
 
 // What the script has done to the long-range forces, and the way out; or nothing.

@@ -1,5 +1,7 @@
 #include "lammps/fix/bonded_pairs.h"
 
+#include "lammps/host/special_bonds.h"
+
 #include "atom.h"
 #include "domain.h"
 #include "force.h"
@@ -9,16 +11,14 @@
 namespace lammps_electrode {
 
 void BondedPairs::list_partners(int i, int slot) {
-  for (int level = 1, n = 0; level <= 3; level++) {
-    for (; n < atom->nspecial[i][level - 1]; n++) {
-      const int j = domain->closest_image(i, atom->map(atom->special[i][n]));
-      if (j < 0 || force->special_coul[level] == 1) continue;
-      if ((atoms.addresses[j] >= 0) != (slot >= 0))
-        pairs.push_back({i, j, slot, force->special_coul[level]});
-      else if (slot >= 0)
-        among_electrodes = true;
-    }
-  }
+  each_special_partner(*atom, i, [&](tagint id, int level) {
+    const int j = domain->closest_image(i, atom->map(id));
+    if (j < 0 || force->special_coul[level] == 1) return;
+    if ((atoms.addresses[j] >= 0) != (slot >= 0))
+      pairs.push_back({i, j, slot, force->special_coul[level]});
+    else if (slot >= 0)
+      among_electrodes = true;
+  });
 }
 
 void BondedPairs::list() {

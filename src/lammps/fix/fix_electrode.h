@@ -5,7 +5,7 @@
 
 #include "lammps/fix/audit.h"
 #include "lammps/fix/capacitor.h"
-#include "lammps/kspace/charge_response.h"
+#include "lammps/split/charge_response.h"
 
 #include "fix.h"
 

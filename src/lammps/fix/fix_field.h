@@ -3,7 +3,7 @@
 #ifndef ELECTRODE_FIX_FIELD_H
 #define ELECTRODE_FIX_FIELD_H
 
-#include "lammps/kspace/charge_sites.h"
+#include "lammps/split/charge_sites.h"
 
 #include "fix.h"
 

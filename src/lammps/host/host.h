@@ -10,6 +10,7 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 
 namespace lammps_electrode {
 
@@ -56,6 +57,18 @@ template <typename Plan> Plan *allocated(LAMMPS *lmp, Plan *plan) {
   check(lmp, plan ? ELEC_OK : ELEC_NO_MEMORY);
   return plan;
 }
+
+// Gives a variable of LAMMPS another value until the end of the scope.
+template <typename Value> class Lend {
+public:
+  Lend(Value &variable, Value value) : variable(variable), own(std::exchange(variable, value)) {}
+  ~Lend() { variable = own; }
+  Lend(const Lend &) = delete;
+  Lend &operator=(const Lend &) = delete;
+
+private:
+  Value &variable, own;
+};
 
 // Deleter for the core's plans: std::unique_ptr<elec_mesh, Destroy<elec_mesh_destroy>>.
 template <auto destroy> struct Destroy {

@@ -59,31 +59,37 @@ bool PairHooks::are_installed(const Pair &pair) {
   return table_of(pair)[DELETING_DESTRUCTOR] == reinterpret_cast<void *>(&destroy);
 }
 
-void PairHooks::install(Pair &pair, std::unique_ptr<Listener> listener) {
-  const auto *hooks = new PairHooks(pair, std::move(listener));
+PairHooks &PairHooks::on(Pair &pair) {
+  if (are_installed(pair)) return of(&pair);
+  auto *hooks = new PairHooks(pair);
   set_table(pair, hooks->table.data() + 1 + HEADER_SLOTS);
+  return *hooks;
 }
 
-PairHooks::PairHooks(Pair &pair, std::unique_ptr<Listener> listener)
-    : pair(pair), listener(std::move(listener)), original(table_of(pair)), table{this} {
+PairHooks::PairHooks(Pair &pair) : pair(pair), original(table_of(pair)), table{this} {
   table.insert(table.end(), original - HEADER_SLOTS, original - HEADER_SLOTS + count_slots(pair));
   const auto divert = [this](size_t slot, auto *function) {
     table[1 + HEADER_SLOTS + slot] = reinterpret_cast<void *>(function);
   };
   divert(DELETING_DESTRUCTOR, &destroy);
+  // fix adapt and its like end a change of coefficients with this.
   divert(
-      slot_of(&Pair::init_style), +[](Pair *self) { of(self).listener->on_init_style(of(self)); });
-  divert(
-      slot_of(&Pair::init_one),
-      +[](Pair *self, int i, int j) { return of(self).listener->on_init_one(of(self), i, j); });
+      slot_of(&Pair::init_one), +[](Pair *self, int i, int j) {
+        of(self).updates++;
+        return call(of(self).original, &Pair::init_one, *self, i, j);
+      });
   divert(
       slot_of(&Pair::compute), +[](Pair *self, int eflag, int vflag) {
-        of(self).listener->on_compute(of(self), eflag, vflag);
+        if (const auto listener = of(self).listener.lock())
+          listener->on_compute(*self, eflag, vflag);
+        else
+          of(self).compute(eflag, vflag);
       });
   divert(
       slot_of(&Pair::memory_usage), +[](Pair *self) {
+        const auto listener = of(self).listener.lock();
         return call(of(self).original, &Pair::memory_usage, *self) +
-               of(self).listener->extra_memory();
+               (listener ? listener->bytes_for(*self) : 0);
       });
 }
 
@@ -95,14 +101,6 @@ void PairHooks::destroy(Pair *pair) {
   const std::unique_ptr<PairHooks> hooks(&of(pair));
   set_table(*pair, hooks->original);
   reinterpret_cast<void (*)(Pair *)>(hooks->original[DELETING_DESTRUCTOR])(pair);
-}
-
-void PairHooks::init_style() const {
-  call(original, &Pair::init_style, pair);
-}
-
-double PairHooks::init_one(int i, int j) const {
-  return call(original, &Pair::init_one, pair, i, j);
 }
 
 void PairHooks::compute(int eflag, int vflag) const {

@@ -18,35 +18,34 @@ namespace lammps_electrode {
 
 class PairHooks {
 public:
-  // What runs in place of the object's functions of the same names.
+  // What runs in place of the object's compute().
   class Listener {
   public:
     virtual ~Listener() noexcept(DESTRUCTORS_NEVER_THROW) {}
-    virtual void on_init_style(const PairHooks &original) = 0;
-    virtual double on_init_one(const PairHooks &original, int i, int j) = 0;
-    virtual void on_compute(const PairHooks &original, int eflag, int vflag) = 0;
-    virtual double extra_memory() = 0;
+    virtual void on_compute(LAMMPS_NS::Pair &pair, int eflag, int vflag) = 0;
+    virtual double bytes_for(const LAMMPS_NS::Pair &pair) = 0;
   };
 
   static bool are_possible(const LAMMPS_NS::Pair &pair);
-  static bool are_installed(const LAMMPS_NS::Pair &pair);
 
-  // The hooks and the listener go when LAMMPS deletes the object.
-  static void install(LAMMPS_NS::Pair &pair, std::unique_ptr<Listener> listener);
+  // Installs them, unless that was done. They go when LAMMPS deletes the object.
+  static PairHooks &on(LAMMPS_NS::Pair &pair);
 
-  // The object's own functions.
-  void init_style() const;
-  double init_one(int i, int j) const;
+  // The object's own function.
   void compute(int eflag, int vflag) const;
 
-private:
-  PairHooks(LAMMPS_NS::Pair &pair, std::unique_ptr<Listener> listener);
+  std::weak_ptr<Listener> listener; // without one, the object works as it always did
+  LAMMPS_NS::bigint updates = 0;    // rises whenever LAMMPS takes in changed coefficients
+  uint64_t verified = 0;            // a digest of the terms that were last found to be the object's
 
+private:
+  explicit PairHooks(LAMMPS_NS::Pair &pair);
+
+  static bool are_installed(const LAMMPS_NS::Pair &pair);
   static PairHooks &of(LAMMPS_NS::Pair *pair);
   static void destroy(LAMMPS_NS::Pair *pair);
 
   LAMMPS_NS::Pair &pair;
-  std::unique_ptr<Listener> listener;
   void *const *original;
   std::vector<void *> table; // this object's address, and then the copy
 };

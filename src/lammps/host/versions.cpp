@@ -62,6 +62,24 @@ int stages_of(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix *fix) {
 #endif
 }
 
+namespace {
+
+// The member was protected before 2025, and the header of its bits is not installed.
+struct Variant : LAMMPS_NS::Pair {
+  enum { OPT = 1, OMP = 4 };
+  static int of(const Pair &pair) { return pair.*&Variant::suffix_flag; }
+};
+
+} // namespace
+
+bool is_threaded(const LAMMPS_NS::Pair &pair) {
+  return (Variant::of(pair) & Variant::OMP) != 0;
+}
+
+bool is_on_accelerator(const LAMMPS_NS::Pair &pair) {
+  return pair.kokkosable || (Variant::of(pair) & ~(Variant::OPT | Variant::OMP)) != 0;
+}
+
 double **listed_positions(LAMMPS_NS::LAMMPS *lmp) {
   if (lmp->kokkos) return nullptr; // it keeps its own, and leaves these unset
 #if ELECTRODE_HOST_VERSION >= 20240829

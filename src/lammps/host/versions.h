@@ -4,6 +4,7 @@
 
 #include "fix.h"
 #include "lammps.h"
+#include "pair.h"
 #include "pointers.h"
 
 #include <string>
@@ -30,6 +31,10 @@ std::vector<std::string> variable_names(LAMMPS_NS::LAMMPS *lmp);
 
 // The stages of a step at which a fix is called.
 int stages_of(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix *fix);
+
+// Whether this variant of a pair style is the OPENMP package's, or that of GPU, INTEL or KOKKOS.
+bool is_threaded(const LAMMPS_NS::Pair &pair);
+bool is_on_accelerator(const LAMMPS_NS::Pair &pair);
 
 // Where the atoms were when LAMMPS last built its lists, or null.
 double **listed_positions(LAMMPS_NS::LAMMPS *lmp);

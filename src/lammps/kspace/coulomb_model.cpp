@@ -1,12 +1,11 @@
 #include "lammps/kspace/coulomb_model.h"
 
-#include "lammps/pair/kernel_pair.h"
-
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
 #include "modify.h"
 #include "pair.h"
+#include "update.h"
 
 #include <algorithm>
 
@@ -70,8 +69,8 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
            "{} needs kspace_style ewald/electrode or pppm/electrode from this plugin, but the "
            "kspace style is {}",
            user, force->kspace ? force->kspace_style : "none");
-    relative_accuracy = kspace->relative_accuracy();
-    screening = {kspace->g_ewald, kspace->coulomb_cutoff(), false, 0};
+    relative_accuracy = kspace->split().relative_accuracy;
+    screening = {kspace->g_ewald, kspace->split().cutoff, false, 0};
   }
   screening.tolerance = std::clamp(relative_accuracy / 200, 1e-14, 1e-7);
 
@@ -126,7 +125,9 @@ double CoulombModel::width2_of_type(int type) const {
 
 // A displacement changes the potential of a neighbour at a few angstroms by a tenth per angstrom.
 double CoulombModel::allowed_rounding() const {
-  if (!kspace || pair_budget(lmp, *force->pair).force_error == 0) return 0;
+  if (!kspace || update->whichflag == 2 ||
+      kspace->split().pair_budget(lmp, *force->pair).force_error == 0)
+    return 0;
   return relative_accuracy * force->angstrom;
 }
 

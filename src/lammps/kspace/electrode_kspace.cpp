@@ -1,11 +1,9 @@
 #include "lammps/kspace/electrode_kspace.h"
 
-#include "core/pair/budget.h"
 #include "lammps/host/team.h"
-#include "lammps/kspace/charge_response.h"
-#include "lammps/pair/coulomb_range.h"
-#include "lammps/pair/pair_parts.h"
-#include "lammps/pair/stand_in.h"
+#include "lammps/split/charge_response.h"
+#include "lammps/split/coulomb_range.h"
+#include "lammps/split/pair_parts.h"
 
 #include "atom.h"
 #include "comm.h"
@@ -22,10 +20,6 @@
 namespace lammps_electrode {
 
 namespace {
-
-// Shares of the requested error, which add in squares. The real-space error is the cheaper to
-// lower.
-constexpr double REAL_SHARE = 0.5, LONG_RANGE_SHARE = 0.85, PAIR_KERNEL_SHARE = 0.2;
 
 // Rounding in the sums leaves a relative force error of about a tenth of this.
 constexpr double TIGHTEST_ACCURACY = 1e-13;
@@ -61,6 +55,10 @@ ElectrodeKSpace::ElectrodeKSpace(LAMMPS *lmp, std::string style)
   scale = 1;
 }
 
+ElectrodeKSpace::~ElectrodeKSpace() {
+  if (modify && modify->get_fix_by_id(Takeover::FIX_ID)) modify->delete_fix(Takeover::FIX_ID);
+}
+
 void ElectrodeKSpace::settings(int narg, char **arg) {
   if (narg != 1) stop(FLERR, lmp, "kspace_style {} takes one argument, the accuracy", style);
   accuracy_relative =
@@ -77,22 +75,6 @@ int ElectrodeKSpace::modify_param(int narg, char **arg) {
   return 2;
 }
 
-elec_pair_budget ElectrodeKSpace::pair_budget() const {
-  return {PAIR_KERNEL_SHARE * accuracy, load};
-}
-
-bool ElectrodeKSpace::allows_single() const {
-  elec_pair_model model{};
-  model.screening = g_ewald;
-  model.cut_coul = range;
-  model.coulomb = force->qqrd2e;
-  return elec_pair_allows_single(&model, pair_budget());
-}
-
-bool ElectrodeKSpace::takes_over(const LAMMPS_NS::Pair *pair) const {
-  return std::count(taken_over.begin(), taken_over.end(), pair) != 0;
-}
-
 void ElectrodeKSpace::check_host() {
   if (domain->dimension != 3) stop(FLERR, lmp, "kspace_style {} needs dimension 3", style);
   if (!atom->q_flag)
@@ -105,7 +87,7 @@ void ElectrodeKSpace::check_host() {
          "kspace_style {} needs a pair style with long-range Coulomb terms, such as "
          "lj/cut/coul/long",
          style);
-  cutoff = *static_cast<double *>(cut_coul);
+  const double cutoff = ewald_split.cutoff = *static_cast<double *>(cut_coul);
   if (!(cutoff > 0)) stop(FLERR, lmp, "kspace_style {} needs a Coulomb cutoff above zero", style);
   tip4pflag = force->pair->tip4pflag;
   pair_check();
@@ -114,13 +96,15 @@ void ElectrodeKSpace::check_host() {
   accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
   if (!(accuracy > 0))
     stop(FLERR, lmp, "The accuracy of kspace_style {} must be above zero, such as 1e-5", style);
-  if (relative_accuracy() < TIGHTEST_ACCURACY) {
+  if (accuracy < 0.999 * TIGHTEST_ACCURACY * two_charge_force) {
     warn_once(FLERR, lmp, warned_rounding,
               compose("The accuracy {:.3g} of kspace_style {} is beyond double precision. It is "
                       "taken as {}",
-                      relative_accuracy(), style, TIGHTEST_ACCURACY));
+                      accuracy / two_charge_force, style, TIGHTEST_ACCURACY));
     accuracy = TIGHTEST_ACCURACY * two_charge_force;
   }
+  ewald_split.accuracy = accuracy;
+  ewald_split.relative_accuracy = accuracy / two_charge_force;
   if (gewaldflag && !(g_ewald > 0))
     stop(FLERR, lmp, "kspace_modify gewald must be above zero, or 0 to have it chosen");
 }
@@ -134,7 +118,7 @@ void ElectrodeKSpace::measure_load() {
 
   const elec_charges charges{atom->nlocal, atom->nlocal ? atom->x[0] : nullptr, q.data()};
   elec_load measured{};
-  check(lmp, elec_load_measure(&context, &box, charges, cutoff / 2, &measured));
+  check(lmp, elec_load_measure(&context, &box, charges, ewald_split.cutoff / 2, &measured));
   sized_squares = elec_moments_sum(&context, charges, false).squared_charges;
   if (!std::isfinite(sized_squares))
     stop(FLERR, lmp,
@@ -145,6 +129,7 @@ void ElectrodeKSpace::measure_load() {
     measured.pairs = measured.self / (100 * std::pow(force->angstrom, 3));
     sized_squares = INFINITY;
   }
+  elec_load &load = ewald_split.load;
   load = elec_load_settle(measured, fix && fix->sized_for.pairs > 0 ? fix->sized_for : load);
   if (fix) fix->sized_for = load;
 }
@@ -153,19 +138,41 @@ double ElectrodeKSpace::allowed_error() const {
   return accuracy / force->qqrd2e;
 }
 
-void ElectrodeKSpace::choose_split(const Takeover &choice) {
+// All that the split and the plan depend on. The census moves with the atoms, but matters little.
+std::vector<double> ElectrodeKSpace::demands(const std::optional<elec_pair_census> &census) const {
+  const elec_cell padded = boundary->green(box, 1 / ewald_split.cutoff).cell;
+  const auto given = [](int flag, double value) { return flag ? value : 0; };
+  std::vector<double> numbers = {ewald_split.load.pairs, ewald_split.load.self, ewald_split.cutoff,
+                                 allowed_error(), given(gewaldflag, g_ewald)};
+  for (const int setting : {order, differentiation_flag, slabflag, wireflag, tip4pflag,
+                            context.threads, int{context.simd}, int{takeover}})
+    numbers.push_back(setting);
+  numbers.insert(numbers.end(),
+                 {given(gridflag, nx_pppm), given(gridflag, ny_pppm), given(gridflag, nz_pppm),
+                  given(kewaldflag, kx_ewald), given(kewaldflag, ky_ewald),
+                  given(kewaldflag, kz_ewald), static_cast<double>(atom->natoms),
+                  census ? census->vdw_share : -1, census ? census->vdw_cutoff : -1});
+  for (int a = 0; a < 3; a++) {
+    numbers.insert(numbers.end(), box.edge[a], box.edge[a] + 3);
+    numbers.insert(numbers.end(), {box.origin[a], padded.edge[a][a]});
+  }
+  return numbers;
+}
+
+void ElectrodeKSpace::choose_split(const std::optional<elec_pair_census> &census) {
   const auto g_for = [this](double end) {
-    return elec_choose_g(load, end, REAL_SHARE * allowed_error());
+    return elec_choose_g(ewald_split.load, end, EwaldSplit::REAL_SHARE * allowed_error());
   };
   const auto cost_for = [&](double end) {
-    return cost(boundary->green(box, g_for(end)), LONG_RANGE_SHARE * allowed_error());
+    return cost(boundary->green(box, g_for(end)), EwaldSplit::LONG_RANGE_SHARE * allowed_error());
   };
-  const double previous = std::exchange(range, cutoff);
+  const double cutoff = ewald_split.cutoff, previous = std::exchange(ewald_split.range, cutoff);
   set_g(gewaldflag ? g_ewald : g_for(cutoff));
-  if (!takeover || gewaldflag || gridflag || !cost_for(cutoff)) return;
-  range = choose_coulomb_range(lmp, choice, cutoff, previous, allows_single(),
-                               [&](double end) { return cost_for(end).value_or(INFINITY); });
-  set_g(g_for(range));
+  if (!census || !takeover || gewaldflag || gridflag || !cost_for(cutoff)) return;
+  ewald_split.range =
+      choose_coulomb_range(*census, tip4pflag, cutoff, previous, ewald_split.allows_single(lmp),
+                           [&](double end) { return cost_for(end).value_or(INFINITY); });
+  set_g(g_for(ewald_split.range));
 }
 
 void ElectrodeKSpace::init() {
@@ -174,24 +181,28 @@ void ElectrodeKSpace::init() {
   check_host();
   // The transforms leave out planes and waves, so a rate for the whole mesh would mislead.
   warn_unused(FLERR, std::exchange(fftbench, 0), "fftbench");
-  boundary = BoundaryCorrection::make(lmp, *this, relative_accuracy());
+  boundary = BoundaryCorrection::make(lmp, *this, ewald_split.relative_accuracy);
   sites.init();
   planned_box = box = box_cell(lmp);
   if (const std::string doubt = boundary->doubt(box); !doubt.empty())
     warn_once(FLERR, lmp, warned_boundary, doubt);
   measure_load();
   forget_cutoffs_of_parts(lmp);
-  const Takeover choice = choose_takeover(lmp, takeover);
-  taken_over.clear();
-  for (const StockStyle &stock : choice.styles) {
-    StandIn::attach(lmp, stock);
-    taken_over.push_back(stock.pair);
-  }
-  choose_split(choice);
+  ewald_split.count++;
+  ewald_split.takeover = Takeover::choose(lmp, takeover, ewald_split.relative_accuracy);
+  if (!modify->get_fix_by_id(Takeover::FIX_ID))
+    modify->add_fix(compose("{} all {}", Takeover::FIX_ID, Takeover::FIX_STYLE), 0);
   evaluation.discard();
-  plan(LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
+
+  const auto census = count_pair_work(lmp, ewald_split.takeover, ewald_split.cutoff);
+  const std::vector<double> wanted = demands(census);
+  if (std::exchange(planned_for, {}) != wanted) {
+    choose_split(census);
+    plan(EwaldSplit::LONG_RANGE_SHARE * allowed_error(), !gewaldflag);
+  }
+  planned_for = wanted;
+  set_g(ewald_split.g);
   report();
-  choice.report(lmp);
 }
 
 void ElectrodeKSpace::check_size(elec_status status, const char *limit) const {
@@ -199,7 +210,7 @@ void ElectrodeKSpace::check_size(elec_status status, const char *limit) const {
   const bool padded = green.cell.volume > 10 * box.volume;
   std::string cause = compose("the accuracy {:.3g} with the Coulomb cutoff {:.4g}. Use a looser "
                               "accuracy, a longer cutoff or a smaller box",
-                              relative_accuracy(), cutoff);
+                              ewald_split.relative_accuracy, ewald_split.cutoff);
   if (pppmflag ? gridflag : kewaldflag)
     cause = compose("kspace_modify {}. Use smaller numbers, or leave it out",
                     pppmflag ? "mesh" : "kmax/ewald");
@@ -216,24 +227,25 @@ void ElectrodeKSpace::check_size(elec_status status, const char *limit) const {
 }
 
 void ElectrodeKSpace::set_g(double g) {
-  g_ewald = g;
+  g_ewald = ewald_split.g = g;
   green = boundary->green(box, g);
 }
 
 void ElectrodeKSpace::report() const {
   if (comm->me != 0) return;
   const double estimate =
-      force->qqrd2e * std::hypot(elec_real_error(load, g_ewald, range), estimated_error());
+      force->qqrd2e *
+      std::hypot(elec_real_error(ewald_split.load, g_ewald, ewald_split.range), estimated_error());
   say(lmp,
       "  G vector (1/distance) = {:.15g}\n  real-space range = {:.8g}\n{}"
       "  estimated absolute RMS force accuracy = {:.8g}\n"
       "  estimated relative force accuracy = {:.8g}\n",
-      g_ewald, range, describe(), estimate, estimate / two_charge_force);
+      g_ewald, ewald_split.range, describe(), estimate, estimate / two_charge_force);
   if (estimate > 10 * accuracy)
     warn(FLERR, lmp,
          "With these kspace_modify settings the force error is about {:.1e}, not the "
          "{:.1e} that was asked for. Leave gewald, mesh and kmax/ewald unset to meet it",
-         estimate / two_charge_force, relative_accuracy());
+         estimate / two_charge_force, ewald_split.relative_accuracy);
 }
 
 void ElectrodeKSpace::warn_unused(const char *file, int line, bool given,
@@ -248,12 +260,13 @@ void ElectrodeKSpace::follow_box() {
   const elec_cell now = box_cell(lmp);
   if (largest_strain(box, now) == 0 && std::equal(now.origin, now.origin + 3, box.origin)) return;
   box = now;
+  planned_for.clear();
   evaluation.discard();
   set_g(g_ewald);
   if (largest_strain(planned_box, box) > REPLAN_STRAIN) {
-    boundary = BoundaryCorrection::make(lmp, *this, relative_accuracy());
+    boundary = BoundaryCorrection::make(lmp, *this, ewald_split.relative_accuracy);
     planned_box = box;
-    plan(LONG_RANGE_SHARE * allowed_error(), false);
+    plan(EwaldSplit::LONG_RANGE_SHARE * allowed_error(), false);
   } else {
     update_green();
   }

@@ -5,8 +5,9 @@
 
 #include "lammps/kspace/boundary_correction.h"
 #include "lammps/kspace/evaluation.h"
+#include "lammps/split/ewald_split.h"
 
-#include "core/pair/model.h"
+#include "core/pair/budget.h"
 
 #include "kspace.h"
 #include "pair.h"
@@ -15,8 +16,6 @@
 #include <vector>
 
 namespace lammps_electrode {
-
-struct Takeover;
 
 // A fix that will change charges. g_ewald is fixed before it first does, so it is asked beforehand.
 class ChargeForecast {
@@ -31,9 +30,10 @@ protected:
   ~ChargeForecast() = default;
 };
 
-class ElectrodeKSpace : public LAMMPS_NS::KSpace {
+class ElectrodeKSpace : public LAMMPS_NS::KSpace, public SplitOwner {
 public:
   ElectrodeKSpace(LAMMPS *lmp, std::string style);
+  ~ElectrodeKSpace() override;
 
   void settings(int narg, char **arg) override;
   int modify_param(int narg, char **arg) override;
@@ -71,12 +71,7 @@ public:
 
   const elec_green &green_function() const { return green; }
   elec_dipole_term dipole_term() const { return boundary->dipole_term(); }
-  double coulomb_cutoff() const { return cutoff; }
-  double coulomb_range() const { return range; } // where the sum of point charges may end
-  double relative_accuracy() const { return accuracy / two_charge_force; }
-  elec_pair_budget pair_budget() const;
-  bool allows_single() const; // of a style that spends that budget
-  bool takes_over(const LAMMPS_NS::Pair *style) const;
+  const EwaldSplit &split() const override { return ewald_split; }
   double seconds_in_compute() const { return seconds; }
 
 protected:
@@ -104,15 +99,14 @@ protected:
   elec_context context{};
   elec_cell box{};
   elec_green green{};
-  elec_load load{};
-  double cutoff = 0, range = 0;
 
 private:
   static constexpr int ORDER_NOT_GIVEN = -12345;
 
   void check_host();
   void measure_load();
-  void choose_split(const Takeover &choice);
+  std::vector<double> demands(const std::optional<elec_pair_census> &census) const;
+  void choose_split(const std::optional<elec_pair_census> &census);
   void report() const;
   void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
                      double *potential);
@@ -123,7 +117,8 @@ private:
 
   std::string style;
   bool takeover = true;
-  std::vector<LAMMPS_NS::Pair *> taken_over;
+  EwaldSplit ewald_split;
+  std::vector<double> planned_for; // the demands() that the split and the plan have met
   std::unique_ptr<BoundaryCorrection> boundary;
   ChargeSites sites;
   FieldBuffer buffer;

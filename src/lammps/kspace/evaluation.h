@@ -8,7 +8,7 @@
 #ifndef ELECTRODE_EVALUATION_H
 #define ELECTRODE_EVALUATION_H
 
-#include "lammps/kspace/charge_sites.h"
+#include "lammps/split/charge_sites.h"
 
 #include <optional>
 

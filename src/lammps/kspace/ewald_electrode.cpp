@@ -18,8 +18,8 @@ void EwaldElectrode::plan(double allowed, bool /*may_change_g*/) {
   const int most[3] = {kx_ewald, ky_ewald, kz_ewald};
   // The error falls so steeply with the wave cutoff that a margin is cheap.
   shape = kewaldflag ? elec_ewald_shape_up_to(&green.cell, most)
-                     : elec_ewald_shape_within(&green.cell,
-                                               elec_choose_k_cutoff(load, green.g, allowed / 3));
+                     : elec_ewald_shape_within(
+                           &green.cell, elec_choose_k_cutoff(split().load, green.g, allowed / 3));
   elec_ewald *made = nullptr;
   check(lmp, elec_blas_prepare(context.threads));
   check_size(elec_ewald_create(&context, &green, &shape, &made), "2e7 wave vectors");
@@ -51,7 +51,7 @@ double EwaldElectrode::estimated_error() const {
   for (int a = 0; a < 3; a++)
     first_left_out =
         std::min(first_left_out, 2 * M_PI * (shape.most[a] + 1) / elec_cell_length(&green.cell, a));
-  return elec_wave_error(load, green.g, first_left_out);
+  return elec_wave_error(split().load, green.g, first_left_out);
 }
 
 std::string EwaldElectrode::describe() const {

@@ -28,7 +28,8 @@ elec_mesh_shape PPPMElectrode::given_shape() const {
 }
 
 elec_mesh_demand PPPMElectrode::demand(const elec_green &trial, double allowed) const {
-  return {load, allowed, static_cast<double>(atom->natoms), box.edge[2][2] / trial.cell.edge[2][2]};
+  return {split().load, allowed, static_cast<double>(atom->natoms),
+          box.edge[2][2] / trial.cell.edge[2][2]};
 }
 
 // A step has four transforms, or six with i k. The factors allow for meshes that outgrow the cache.
@@ -45,7 +46,7 @@ void PPPMElectrode::plan(double allowed, bool may_change_g) {
   const elec_mesh_demand needs = demand(green, allowed);
   check_size(elec_mesh_choose(&green, &needs, &shape), MESH_LIMIT);
   if (gridflag && may_change_g && estimated_error() > allowed)
-    set_g(elec_mesh_balance_g(green, &shape, load, cutoff));
+    set_g(elec_mesh_balance_g(green, &shape, split().load, split().cutoff));
   nx_pppm = shape.size[0];
   ny_pppm = shape.size[1];
   nz_pppm = shape.size[2];
@@ -89,7 +90,7 @@ std::vector<double> PPPMElectrode::parameters() const {
 }
 
 double PPPMElectrode::estimated_error() const {
-  return elec_mesh_error(&green, &shape, load);
+  return elec_mesh_error(&green, &shape, split().load);
 }
 
 std::string PPPMElectrode::describe() const {

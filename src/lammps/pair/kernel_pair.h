@@ -1,10 +1,10 @@
-// A pair style whose forces come from the core's kernels. It asks LAMMPS for no neighbor list.
+// A pair style whose forces come from the core's kernels. It reads no neighbor list of LAMMPS.
 #ifndef ELECTRODE_KERNEL_PAIR_H
 #define ELECTRODE_KERNEL_PAIR_H
 
-#include "core/pair/pair.h"
-#include "lammps/kspace/charge_sites.h"
+#include "lammps/pair/drude_charges.h"
 #include "lammps/pair/pair_topology.h"
+#include "lammps/split/charge_sites.h"
 
 #include "pair.h"
 
@@ -15,6 +15,15 @@ namespace lammps_electrode {
 
 class KernelPair : public LAMMPS_NS::Pair {
 public:
+  // Doubles for each atom, in the two directions.
+  static constexpr int FORWARD_SIZE = PairTopology::HOME_SIZE, REVERSE_SIZE = 10;
+
+  // Before each run.
+  void start();
+
+  // About how many pairs a plain step works on.
+  double count_pairs() const;
+
   int pack_forward_comm(int n, int *atoms, double *buffer, int pbc_flag, int *pbc) override;
   void unpack_forward_comm(int n, int first, double *buffer) override;
   int pack_reverse_comm(int n, int first, double *buffer) override;
@@ -22,48 +31,63 @@ public:
   double memory_usage() override;
 
 protected:
-  explicit KernelPair(LAMMPS *lmp);
+  // What the terms were read for, if they need something to outlive them.
+  using Keepsakes = std::vector<std::shared_ptr<void>>;
 
-  // Called when `model_changed` is set, or the screening has changed.
-  virtual elec_pair_model model() = 0;
-  virtual double screening() const = 0;
+  explicit KernelPair(LAMMPS *lmp) : Pair(lmp), sites(lmp) {}
 
-  // Drops the lists, before a run. With `four_site` the charges of oxygens sit off their atoms.
-  void start(bool four_site);
+  // The terms among these of LAMMPS's types, which they number from 1.
+  virtual std::vector<Layer> terms_among(const std::vector<int> &types, Keepsakes &keepsakes) = 0;
+
+  // A number that changes whenever the terms may have.
+  virtual double version() const = 0;
+
+  // What the forces of `style` may spend now. Nothing, unless this is a plain step.
+  elec_pair_budget budget_now(const LAMMPS_NS::Pair &style) const;
 
   // The whole of a compute() for `style`, which is this one or the one that it stands in for.
   void compute_for(LAMMPS_NS::Pair &style, int eflag, int vflag);
 
-  bool model_changed = true;
+  bool may_be_rough = true;
 
 private:
+  using Plan = std::unique_ptr<elec_pair, Destroy<elec_pair_destroy>>;
+
+  // All that is kept for one precision. Exact evaluations have their own, so that they leave no
+  // trace in the lists and sums of the steps.
+  struct Engine {
+    explicit Engine(LAMMPS *lmp) : topology(lmp), drude(lmp) {}
+
+    PairTopology topology;
+    DrudeCharges drude;
+    std::vector<Layer> layers;
+    std::vector<Plan> plans;
+    Keepsakes keepsakes;
+    elec_pair_budget budget{};
+    std::optional<double> version;
+    std::optional<bigint> build; // LAMMPS's count of neighbor builds when the plans got their atoms
+  };
+
   // An array that the core adds to, with `width` values per atom.
   struct Output {
     double *destination;
     int width;
     std::vector<double> staged; // for ghosts' shares with newton off, or for charge sites
   };
-  using Plan = std::unique_ptr<elec_pair, Destroy<elec_pair_destroy>>;
 
-  void update_model(elec_pair_budget budget);
-  void set_model(Plan &plan, const elec_pair_model &model);
-  void run(const Plan &plan, const double *x, bool staged, LAMMPS_NS::Pair &style);
+  void follow(Engine &engine, elec_pair_budget budget);
+  void set_model(Engine &engine, size_t layer);
+  void run(Engine &engine, size_t layer, bool exact_energy, LAMMPS_NS::Pair &style);
+  void clear_staged();
   void collect_ghost_shares();
   void check_locally(elec_status status);
 
   elec_context context{};
-  // One plan has all terms, unless it pays to give the Coulomb term a second.
-  Plan main_plan, coulomb_plan;
-  std::unique_ptr<ChargeSites> sites;
-  PairTopology topology;
-  elec_pair_budget plan_budget{};
-  double plan_screening = 0, asked_error = 0;
-  bigint assigned_build = -1; // LAMMPS's count of neighbor builds when the plans got their atoms
+  Engine engines[2] = {Engine(lmp), Engine(lmp)};
+  Engine *talking = nullptr;
+  ChargeSites sites;
   Output outputs[3] = {{nullptr, 3, {}}, {nullptr, 1, {}}, {nullptr, 6, {}}};
 };
-
-// What the forces of `style` may spend of the kspace accuracy now.
-elec_pair_budget pair_budget(LAMMPS *lmp, const LAMMPS_NS::Pair &style);
 
 } // namespace lammps_electrode
 #endif

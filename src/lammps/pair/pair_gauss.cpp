@@ -1,12 +1,11 @@
 // The commands and the set-up of the Gaussian pair styles.
 #include "lammps/pair/pair_gauss.h"
 
-#include "lammps/host/versions.h"
-#include "lammps/kspace/charge_response.h"
-
+#include "lammps/host/neighbor_lists.h"
 #include "lammps/host/protected_members.h"
-#include "lammps/kspace/electrode_kspace.h"
-#include "lammps/pair/pair_parts.h"
+#include "lammps/host/versions.h"
+#include "lammps/split/charge_response.h"
+#include "lammps/split/ewald_split.h"
 
 #include "atom.h"
 #include "compute.h"
@@ -24,7 +23,11 @@ PairGauss::PairGauss(LAMMPS *lmp, bool wolf)
     : KernelPair(lmp), wolf(wolf), name(wolf ? "lj/cut/coul/wolf/gauss" : "lj/cut/coul/long/gauss"),
       data_section(lmp) {
   ewaldflag = pppmflag = !wolf;
+  may_be_rough = !wolf;
   writedata = 1;
+  comm_forward = FORWARD_SIZE;
+  comm_reverse = comm_reverse_off =
+      REVERSE_SIZE; // comm_style tiled reads the first, whatever newton
 }
 
 PairGauss::~PairGauss() {
@@ -120,14 +123,8 @@ void *PairGauss::extract(const char *what, int &dim) {
   dim = 2;
   if (key == "epsilon") return static_cast<void *>(epsilon);
   if (key == "sigma") return static_cast<void *>(sigma);
+  if (key == "cut_lj") return static_cast<void *>(cut_lj);
   return nullptr;
-}
-
-std::vector<double> PairGauss::like_cutoffs() const {
-  std::vector<double> cutoffs;
-  for (int type = 0; allocated && type <= atom->ntypes; type++)
-    cutoffs.push_back(epsilon[type][type] != 0 ? cut_lj[type][type] : 0);
-  return cutoffs;
 }
 
 double PairGauss::screening() const {
@@ -136,9 +133,8 @@ double PairGauss::screening() const {
 
 // The Gaussian term is cut off with the screened one, so it must not decay more slowly.
 void PairGauss::check_widths() const {
-  const auto *kspace = wolf ? nullptr : dynamic_cast<const ElectrodeKSpace *>(force->kspace);
-  const double g = screening() * (kspace ? kspace->coulomb_range() / cut_coul : 1),
-               least = M_SQRT2 * g;
+  const EwaldSplit *split = wolf ? nullptr : EwaldSplit::find(lmp);
+  const double g = screening() * (split ? split->range / cut_coul : 1), least = M_SQRT2 * g;
   for (int type = 1; type <= atom->ntypes; type++) {
     if (eta[type] > 0 && eta[type] < least)
       stop(FLERR, lmp,
@@ -164,7 +160,7 @@ void PairGauss::init_style() {
   check_widths();
 
   announce(lmp, name, make_context(lmp));
-  start(false);
+  start();
   if (wolf) forget_cutoffs_of_parts(lmp);
   // Our lists give a pair to a rank by place, not by size, so they need the ghosts of all sizes.
   if (std::exchange(reduces_ghosts(*comm), 0))
@@ -173,6 +169,14 @@ void PairGauss::init_style() {
   std::fill(coeffs.begin(), coeffs.end(), elec_pair_coeff{});
   std::fill(has_self.begin(), has_self.end(), 0);
   std::fill(covered_eta.begin(), covered_eta.end(), 0);
+}
+
+void PairGauss::setup() {
+  if (lists_are_edited(lmp))
+    stop(FLERR, lmp,
+         "Pair style {} cannot follow BPM bonds that break. Use lj/cut/coul/long with the eta of "
+         "the fix, or overlay/pair yes in the bond style",
+         name);
 }
 
 double PairGauss::init_one(int i, int j) {
@@ -192,7 +196,7 @@ double PairGauss::init_one(int i, int j) {
     has_self[type] = setflag[type][type] != 0;
     covered_eta[type] = eta[type];
   }
-  model_changed = true;
+  updates++;
 
   if (tail_flag) {
     const auto owned = [&](int type) {
@@ -226,13 +230,44 @@ void PairGauss::add_tally_callback(LAMMPS_NS::Compute *compute) {
 }
 
 elec_pair_model PairGauss::current_model() const {
-  return {atom->ntypes + 1, coeffs.data(), eta.data(), has_self.data(),  screening(),
-          cut_coul,         force->qqrd2e, wolf,       offset_flag != 0, 0};
+  return {atom->ntypes + 1,
+          coeffs.data(),
+          eta.data(),
+          has_self.data(),
+          screening(),
+          cut_coul,
+          force->qqrd2e,
+          wolf,
+          offset_flag != 0,
+          0,
+          {},
+          0,
+          {}};
 }
 
-elec_pair_model PairGauss::model() {
+std::vector<Layer> PairGauss::terms_among(const std::vector<int> &types,
+                                          Keepsakes & /*keepsakes*/) {
   check_widths();
-  return current_model();
+  const int count = static_cast<int>(types.size());
+  Layer vdw(count, force->qqrd2e), coulomb = vdw;
+  vdw.model.shift_vdw = offset_flag != 0;
+  coulomb.model.screening = screening();
+  coulomb.model.cut_coul = cut_coul;
+  coulomb.model.wolf = wolf;
+  if (const EwaldSplit *split = EwaldSplit::find(lmp); split && !wolf && split->range < cut_coul)
+    coulomb.model.coulomb_range = split->range;
+  coulomb.eta = {0};
+  coulomb.has_self = {0};
+  for (int i = 1; i <= count; i++) {
+    coulomb.eta.push_back(eta[types[i - 1]]);
+    coulomb.has_self.push_back(has_self[types[i - 1]]);
+    for (int j = 1; j <= count; j++) {
+      const elec_pair_coeff &coeff = coeffs[types[i - 1] * (atom->ntypes + 1) + types[j - 1]];
+      if (elec_vdw_reach(coeff.vdw) > 0) vdw.at(i, j).vdw = coeff.vdw;
+      coulomb.at(i, j).coulomb_scale = coeff.coulomb_scale;
+    }
+  }
+  return {vdw, coulomb};
 }
 
 double PairGauss::single(int i, int j, int itype, int jtype, double rsq, double factor_coul,

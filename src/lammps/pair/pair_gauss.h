@@ -21,6 +21,7 @@ public:
   void init_style() override;
   double init_one(int i, int j) override;
   void reinit() override;
+  void setup() override;
   void add_tally_callback(LAMMPS_NS::Compute *compute) override;
 
   void compute(int eflag, int vflag) override { compute_for(*this, eflag, vflag); }
@@ -34,18 +35,16 @@ public:
   void write_data(FILE *file) override;
   void write_data_all(FILE *file) override;
 
-  // By type, the Lennard-Jones cutoff with its own kind, or zero.
-  std::vector<double> like_cutoffs() const;
-
 protected:
   PairGauss(LAMMPS *lmp, bool wolf);
 
 private:
   void allocate();
-  double screening() const override;
+  double screening() const;
   void check_widths() const;
   elec_pair_model current_model() const;
-  elec_pair_model model() override;
+  std::vector<Layer> terms_among(const std::vector<int> &types, Keepsakes &keepsakes) override;
+  double version() const override { return static_cast<double>(updates) + screening(); }
   std::string eta_word(int type) const;
 
   const bool wolf;
@@ -58,6 +57,7 @@ private:
   // As of init_one. A pair is active if this style covers it, which under hybrid not all are.
   std::vector<elec_pair_coeff> coeffs;
   std::vector<uint8_t> has_self;
+  bigint updates = 0;
   std::vector<double> covered_eta; // for others to read: zero for a type with no active pair
 };
 

@@ -1,5 +1,8 @@
 #include "lammps/pair/pair_topology.h"
 
+#include "lammps/host/special_bonds.h"
+#include "lammps/host/stock_internals.h"
+
 #include "atom.h"
 #include "comm.h"
 #include "domain.h"
@@ -56,10 +59,14 @@ void PairTopology::unpack_homes(int n, int first, const double *buffer) {
 void PairTopology::list_bonds() {
   bonds.clear();
   if (atom->molecular != LAMMPS_NS::Atom::MOLECULAR) return;
-  for (int i = 0; i < atom->nlocal; i++)
-    for (int level = 1, k = 0; level <= 3; level++)
-      for (; k < atom->nspecial[i][level - 1]; k++)
-        bonds.push_back({i, level, atom->special[i][k]});
+  const DrudeFix *drude = DrudeFix::find(lmp);
+  for (int i = 0; i < atom->nlocal; i++) {
+    const bool polarised = drude && drude->role[atom->type[i]] != DrudeFix::UNPOLARISED;
+    each_special_partner(*atom, i, [&](tagint id, int level) {
+      const bool own = polarised && level == 1 && drude->partner[i] == id;
+      bonds.push_back({i, own ? int{ELEC_OWN_DRUDE} : level, id});
+    });
+  }
   ids.assign(atom->tag, atom->tag + atom->nlocal + atom->nghost);
 }
 
@@ -78,12 +85,33 @@ void PairTopology::list_exclusions() {
     molecules.assign(atom->molecule, atom->molecule + atom->nlocal + atom->nghost);
 }
 
-elec_pair_topology PairTopology::update(LAMMPS_NS::Pair *pair) {
+void PairTopology::update(LAMMPS_NS::Pair *pair) {
   choose_atoms(pair);
   list_bonds();
   list_exclusions();
+}
+
+bool PairTopology::number_types() {
+  const int *first = atom->type, *end = first + atom->nlocal + atom->nghost;
+  if (std::equal(host_types.begin(), host_types.end(), first, end)) return false;
+  host_types.assign(first, end);
+  std::vector<int> number(atom->ntypes + 1);
+  for (const std::vector<int> *known : {&met, &host_types})
+    for (const int type : *known) number[type] = 1;
+  met.clear();
+  for (int type = 1; type <= atom->ntypes; type++) {
+    if (number[type]) met.push_back(type);
+    number[type] = static_cast<int>(met.size());
+  }
+  numbered_types.resize(host_types.size());
+  std::transform(first, end, numbered_types.begin(), [&](int type) { return number[type]; });
+  return true;
+}
+
+elec_pair_topology PairTopology::view() const {
   elec_pair_topology topology = {};
   topology.takes_part = takes_part.data();
+  topology.type = numbered_types.data();
   topology.bonds = static_cast<int>(bonds.size());
   topology.bond = bonds.data();
   topology.id = ids.data();
@@ -96,19 +124,15 @@ elec_pair_topology PairTopology::update(LAMMPS_NS::Pair *pair) {
   return topology;
 }
 
-std::vector<elec_pair_coeff>
-PairTopology::without_excluded_types(std::vector<elec_pair_coeff> coeffs) const {
-  const int types = atom->ntypes + 1;
-  for (int k = 0; k < neighbor->nex_type; k++) {
-    const int i = neighbor->ex1_type[k], j = neighbor->ex2_type[k];
-    coeffs[i * types + j] = coeffs[j * types + i] = {};
-  }
-  return coeffs;
+void PairTopology::drop_excluded_types(Layer &layer) const {
+  for (size_t i = 0; neighbor->nex_type && i < met.size(); i++)
+    for (size_t j = 0; j < met.size(); j++)
+      if (neighbor->ex_type[met[i]][met[j]]) layer.at(1 + i, 1 + j) = {};
 }
 
 size_t PairTopology::bytes() const {
   return homes.capacity() * sizeof(Home) + takes_part.capacity() +
-         bonds.capacity() * sizeof(elec_pair_bond) +
+         bonds.capacity() * sizeof(elec_pair_bond) + 2 * host_types.capacity() * sizeof(int) +
          (ids.capacity() + molecules.capacity()) * sizeof(int64_t);
 }
 

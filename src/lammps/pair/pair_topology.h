@@ -1,8 +1,8 @@
 #ifndef ELECTRODE_PAIR_TOPOLOGY_H
 #define ELECTRODE_PAIR_TOPOLOGY_H
 
-#include "core/pair/pair.h"
 #include "lammps/host/host.h"
+#include "lammps/pair/layer.h"
 
 #include <array>
 #include <vector>
@@ -20,14 +20,22 @@ public:
 
   explicit PairTopology(LAMMPS *lmp) : Pointers(lmp) {}
 
-  // Valid until the next call. Collective; `pair` must pass its forward communication on to
-  // pack_homes and unpack_homes.
-  elec_pair_topology update(LAMMPS_NS::Pair *pair);
+  // Whenever LAMMPS has renumbered its atoms. Collective; `pair` must pass its forward
+  // communication on to pack_homes and unpack_homes.
+  void update(LAMMPS_NS::Pair *pair);
+
+  // Returns whether an atom's type has changed. The core is told only of the types that this rank
+  // has met, which types() lists in rising order, so that unused ones cost nothing.
+  bool number_types();
+  const std::vector<int> &types() const { return met; }
+
+  // Valid until the next of those calls.
+  elec_pair_topology view() const;
 
   int pack_homes(int n, const int *atoms, double *buffer, const int *periods) const;
   void unpack_homes(int n, int first, const double *buffer);
 
-  std::vector<elec_pair_coeff> without_excluded_types(std::vector<elec_pair_coeff> coeffs) const;
+  void drop_excluded_types(Layer &layer) const;
   size_t bytes() const;
 
 private:
@@ -43,6 +51,7 @@ private:
   std::vector<uint8_t> takes_part;
   std::vector<elec_pair_bond> bonds;
   std::vector<elec_pair_exclusion> exclusions;
+  std::vector<int> met, host_types, numbered_types;
   std::vector<int64_t> ids, molecules;
 };
 

@@ -1,77 +1,67 @@
 #include "lammps/pair/stand_in.h"
 
-#include "lammps/kspace/electrode_kspace.h"
+#include "lammps/pair/stock_terms.h"
 
-#include "atom.h"
 #include "force.h"
-#include "neighbor.h"
 
 #include <algorithm>
 
 namespace lammps_electrode {
 
-void StandIn::attach(LAMMPS *lmp, StockStyle stock) {
-  if (!PairHooks::are_installed(*stock.pair))
-    PairHooks::install(*stock.pair, std::make_unique<StandIn>(lmp, stock));
+StandIn::StandIn(LAMMPS *lmp, std::vector<StockStyle> served, SpareLists &lists)
+    : KernelPair(lmp), styles(std::move(served)), lists(lists) {
+  comm_forward = FORWARD_SIZE;
+  comm_reverse = comm_reverse_off = REVERSE_SIZE;
+  for (const StockStyle &style : styles) tip4pflag |= style.pair->tip4pflag;
 }
 
-void StandIn::on_init_style(const PairHooks &original) {
-  const auto *kspace = dynamic_cast<const ElectrodeKSpace *>(force->kspace);
-  active = kspace && kspace->takes_over(stock.pair);
-  const int requests = neighbor->nrequest;
-  original.init_style();
-  start(active && stock.pair->tip4pflag);
-  if (!active) return;
-
-  // NeighRequest's header is not installed, but like all of LAMMPS's classes it starts with
-  // Pointers.
-  while (neighbor->nrequest > requests)
-    delete reinterpret_cast<Pointers *>(neighbor->requests[--neighbor->nrequest]);
-  stock.pair->list = nullptr;
-  force->pair->comm_forward = std::max(force->pair->comm_forward, comm_forward);
-  force->pair->comm_reverse_off = std::max(force->pair->comm_reverse_off, comm_reverse_off);
-  g_ewald = kspace->g_ewald;
-  cut_coul = stock.kind->coulomb ? kspace->coulomb_cutoff() : 0;
+// A new style may have the address of an old one, but not its hooks.
+bool StandIn::serves(const std::vector<StockStyle> &others) const {
+  return std::equal(styles.begin(), styles.end(), others.begin(), others.end(),
+                    [this](const StockStyle &own, const StockStyle &other) {
+                      return own.pair == other.pair &&
+                             PairHooks::on(*other.pair).listener.lock().get() == this;
+                    });
 }
 
-// fix adapt and its like end a change of coefficients with this.
-double StandIn::on_init_one(const PairHooks &original, int i, int j) {
-  model_changed = true;
-  return original.init_one(i, j);
-}
-
-void StandIn::on_compute(const PairHooks &original, int eflag, int vflag) {
-  if (active)
+void StandIn::on_compute(Pair &pair, int eflag, int vflag) {
+  const PairHooks &hooks = PairHooks::on(pair);
+  // A fit is never exact, but the stock style is.
+  if (styles.front().kind->is_fitted() && budget_now(pair).force_error == 0) {
+    lists.provide(pair);
+    return hooks.compute(eflag, vflag);
+  }
+  // A threaded sub-style may have to add up the threads' forces from those before it.
+  if (is_threaded(pair) && force->pair != &pair) {
+    LAMMPS_NS::NeighList empty(lmp);
+    const Lend no_pairs(pair.list, &empty);
+    hooks.compute(eflag, vflag);
+  }
+  if (&pair == styles.front().pair)
     compute(eflag, vflag);
   else
-    original.compute(eflag, vflag);
+    pair.compute_dummy(eflag, vflag);
 }
 
-elec_pair_model StandIn::model() {
-  const int types = atom->ntypes + 1;
-  // The kspace style has cleared the cutoffs, and LAMMPS has set those that this style covers.
-  std::vector<int> covered(types * types);
-  for (int i = 1; i < types; i++)
-    for (int j = i; j < types; j++) covered[i * types + j] = stock.pair->cutsq[i][j] > 0;
-  auto found = stock.read(types, covered);
-  if (!found) check(lmp, ELEC_NO_MEMORY);
-  coeffs = std::move(*found);
+double StandIn::version() const {
+  bigint updates = 0;
+  for (const StockStyle &style : styles) updates += PairHooks::on(*style.pair).updates;
+  return static_cast<double>(updates);
+}
 
-  // A four-site style has no Lennard-Jones term for its hydrogens, whatever pair_coeff says.
-  int dimension = 0;
-  if (const auto *hydrogen = static_cast<int *>(stock.pair->extract("typeH", dimension)))
-    for (int other = 1; other < types; other++)
-      coeffs[*hydrogen * types + other].vdw = coeffs[other * types + *hydrogen].vdw = {};
-  return {types,
-          coeffs.data(),
-          nullptr,
-          nullptr,
-          g_ewald,
-          cut_coul,
-          force->qqrd2e,
-          false,
-          stock.pair->*&StandIn::offset_flag != 0,
-          0};
+std::vector<Layer> StandIn::terms_among(const std::vector<int> &types, Keepsakes &keepsakes) {
+  std::vector<Layer> terms;
+  for (const StockStyle &style : styles) {
+    const auto read = std::make_shared<StockTerms>(lmp, *EwaldSplit::find(lmp), style, types);
+    if (!read->readable)
+      stop_alone(FLERR, lmp,
+                 "Pair style {} has changed in a way that our kernels cannot follow. Use "
+                 "kspace_modify takeover off",
+                 style.name);
+    std::move(read->terms.begin(), read->terms.end(), std::back_inserter(terms));
+    keepsakes.push_back(read);
+  }
+  return terms;
 }
 
 } // namespace lammps_electrode

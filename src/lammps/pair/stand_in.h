@@ -1,38 +1,37 @@
-// Does the work of a stock pair style while our kspace style says so. The stock style keeps all
-// else: its commands, mixing, single(), extract() and files.
+// Does the work of a stock pair style, or of several sub-styles of a hybrid together. The stock
+// styles keep all else: their commands, mixing, single(), extract() and files.
 #ifndef ELECTRODE_STAND_IN_H
 #define ELECTRODE_STAND_IN_H
 
 #include "lammps/host/pair_hooks.h"
 #include "lammps/pair/kernel_pair.h"
-#include "lammps/pair/stock_style.h"
+#include "lammps/pair/spare_lists.h"
+#include "lammps/split/stock_style.h"
 
 namespace lammps_electrode {
 
 class StandIn : public KernelPair, public PairHooks::Listener {
 public:
-  StandIn(LAMMPS *lmp, StockStyle stock) : KernelPair(lmp), stock(stock) {}
+  // The first of the `styles` reports the energies of all.
+  StandIn(LAMMPS *lmp, std::vector<StockStyle> styles, SpareLists &lists);
 
-  // Gives the style a stand-in for the rest of its life, unless it has one.
-  static void attach(LAMMPS *lmp, StockStyle stock);
+  bool serves(const std::vector<StockStyle> &others) const;
 
-  void settings(int narg, char **arg) override { stock.pair->settings(narg, arg); }
-  void coeff(int narg, char **arg) override { stock.pair->coeff(narg, arg); }
-  void compute(int eflag, int vflag) override { compute_for(*stock.pair, eflag, vflag); }
+  void settings(int /*narg*/, char ** /*arg*/) override {}
+  void coeff(int /*narg*/, char ** /*arg*/) override {}
+  void compute(int eflag, int vflag) override { compute_for(*styles.front().pair, eflag, vflag); }
 
 private:
-  void on_init_style(const PairHooks &original) override;
-  double on_init_one(const PairHooks &original, int i, int j) override;
-  void on_compute(const PairHooks &original, int eflag, int vflag) override;
-  double extra_memory() override { return memory_usage(); }
+  void on_compute(LAMMPS_NS::Pair &pair, int eflag, int vflag) override;
+  double bytes_for(const LAMMPS_NS::Pair &pair) override {
+    return &pair == styles.front().pair ? memory_usage() : 0;
+  }
 
-  elec_pair_model model() override;
-  double screening() const override { return g_ewald; }
+  std::vector<Layer> terms_among(const std::vector<int> &types, Keepsakes &keepsakes) override;
+  double version() const override;
 
-  StockStyle stock;
-  bool active = false;
-  double g_ewald = 0, cut_coul = 0;
-  std::vector<elec_pair_coeff> coeffs;
+  std::vector<StockStyle> styles;
+  SpareLists &lists;
 };
 
 } // namespace lammps_electrode

@@ -1,10 +1,12 @@
 """Constant-potential molecular dynamics for LAMMPS: tells the LAMMPS wheel where the plugin is."""
 
 import ctypes
+import functools
 import os
 import struct
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 __version__: str = metadata.version("lammps-electrode")
 
@@ -23,6 +25,7 @@ def activate() -> str:
     """Return the folder for LAMMPS_PLUGIN_PATH. `import lammps` and `lmp` call this."""
     _check_files()
     _load_mpi()
+    _serve_neighbour_lists()
     return str(plugin_path().parent)
 
 
@@ -60,3 +63,23 @@ def _load_mpi() -> None:
         except OSError:
             continue
         return
+
+
+def _serve_neighbour_lists() -> None:
+    """Have the lists of the pair styles that our kernels serve built, once a program asks for one.
+
+    LAMMPS's library interface tells no plugin of that, so its Python wrapper has to.
+    """
+    from lammps import core
+
+    find = core.lammps.find_pair_neighlist
+    if hasattr(find, "__wrapped__"):
+        return
+
+    @functools.wraps(find)
+    def find_built(self: Any, *arguments: Any, **options: Any) -> Any:
+        if self.has_id("fix", "ELECTRODE_TAKEOVER"):
+            ctypes.CDLL(str(plugin_path())).lammps_electrode_keep_lists(self.lmp)
+        return find(self, *arguments, **options)
+
+    core.lammps.find_pair_neighlist = find_built

@@ -63,5 +63,5 @@ def test_each_simd_variant(tmp_path, variant):
     if not CPU_FLAGS[variant] <= set(Path("/proc/cpuinfo").read_text().split()):
         pytest.skip(f"this processor lacks {variant}")
     states = check(tmp_path, *CASES, then=STEPS, env={"LAMMPS_ELECTRODE_SIMD": variant})
-    banner = states[0].logged("lammps-electrode .*")
+    banner = states[0].logged("lammps-electrode .* vectors")
     assert variant in banner.lower().replace("-", "")

@@ -63,6 +63,42 @@ def test_water_with_three_and_four_sites(tmp_path: Path, ranks: int) -> None:
     judge(case, *run_scripts(tmp_path, [(script, case.styles)], ranks=ranks)[0])
 
 
+@on_ranks
+def test_lists_for_others_follow_the_atoms(tmp_path: Path, ranks: int) -> None:
+    """Between two runs of one timestep an atom comes into range. The sub-style soft keeps its
+    work, and gets a list from us."""
+    sums = "" if SUFFIX else "compute n all coord/atom cutoff 5\ncompute sum all reduce sum c_n"
+    script = f"""
+        units real
+        atom_style charge
+        region box block 0 40 0 40 0 40
+        create_box 2 box
+        create_atoms 1 single 10 10 10
+        create_atoms 2 single 10 10 25
+        mass * 20
+        pair_style hybrid/overlay coul/long 9 morse 6 soft 5
+        pair_coeff * * coul/long
+        pair_coeff 1 2 morse 0.5 1 4
+        pair_coeff 1 2 soft 3
+        kspace_style pppm/electrode 1e-4
+        {sums}
+        thermo_style custom step evdwl {"c_sum" * bool(sums)}
+        run 0 post no
+        set atom 2 z 14
+        run 0 post no
+        compute apart all pair/local dist
+        fix count all ave/histo 1 1 1 0 9 1 c_apart mode vector
+        thermo_style custom step f_count[4]
+        run 0 post no
+        set atom 2 z 15
+        run 1 post no
+    """
+    output = runner.run(tmp_path, script, ["pair styles"], ranks=ranks)
+    assert output.thermo(1)["E_vdwl"] == pytest.approx(3 * (1 + np.cos(0.8 * np.pi)) - 0.5, 1e-3)
+    assert not sums or (output.thermo(0)["c_sum"], output.thermo(1)["c_sum"]) == (0, 2)
+    assert output.thermo(3)["f_count[4]"][-1] == pytest.approx(5)
+
+
 def test_who_does_the_pair_forces(tmp_path: Path) -> None:
     """An accelerator package keeps its pair style. Otherwise our kernels take it over."""
     hybrid = """
@@ -75,7 +111,7 @@ def test_who_does_the_pair_forces(tmp_path: Path) -> None:
     pairs = [STOCK] if SUFFIX == "gpu" else [STOCK, hybrid]
     cases = [capacitor("slab", "pppm", pair=pair) for pair in pairs]
     states = check(tmp_path, *cases, then="run 1\ninfo system" + RECORD)
-    assert [state.taken_over for state in states] == [not SUFFIX] * len(pairs)
+    assert [state.taken_over for state in states] == [SUFFIX in ("", "opt", "omp")] * len(pairs)
     assert states[0].logged(r"Atoms += .* style = (\S+)") == f"lj/cut/coul/long/{SUFFIX}".rstrip(
         "/"
     )

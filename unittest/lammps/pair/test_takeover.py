@@ -1,80 +1,97 @@
 """Nothing but the speed of a stock pair style changes when our kernels do its work.
 
-The judge is the stock style itself, with `kspace_modify takeover off`. Its erfc is good to 1e-7.
+The judge is the stock style itself, with `kspace_modify takeover off`.
 """
 
 import numpy as np
 import pytest
 import runner
-from pair_sample import BONDS, COULOMB, MEASURE, assert_same, readings, sample, write
-from stock_styles import STYLES, TIP4P, Term, all_pairs, assert_taken, path_taken
+from pair_sample import MEASURE, assert_same, readings, sample, write
+from stock_styles import (
+    FOUR_SITE,
+    PLAIN_STYLES,
+    WITH_COULOMB,
+    WITHOUT_COULOMB,
+    Term,
+    all_pairs,
+    assert_taken,
+    form_of,
+    path_taken,
+)
+from takeover import (
+    KSPACE,
+    MOVE,
+    START,
+    TYPES,
+    assert_agree,
+    both_ways,
+    compare,
+    neighbours_listed,
+    on_and_off,
+    plain,
+)
 
-TYPES = (1, 2, 3, 4)
-START = f"units real\natom_style full\natom_modify map array\nread_data data\n{BONDS}"
-KSPACE = "kspace_style pppm/electrode {}\nkspace_modify gewald 0.36 takeover {}\n"
-ACCURACY = {"single": 1e-5, "double": 1e-8}
-TABLE = {"single": "", "double": "pair_modify table 0\n"}
-# Of the largest value: what the stock style's tables, or its erfc alone, are good to.
-STOCK_ERROR = {"single": 1e-5, "double": 3e-6}
-MOVE = "velocity all create 900 3 loop geom\nfix move all nve\ntimestep 0.25\nneighbor 0.6 bin\n"
-
-
-def plain(style):
-    """The commands for one style, and the styles that they use."""
-    term = Term(style, 7.0)
-    if style == "lj/cut":
-        script = "pair_style hybrid/overlay lj/cut 7 coul/long 8\npair_coeff * * coul/long\n"
-        return script + term.commands(all_pairs(TYPES), named=True), {style, "coul/long"}
-    cutoffs = "8" if style == "coul/long" else "7 8"
-    return f"pair_style {style} {cutoffs}\n{term.commands(all_pairs(TYPES))}", {style}
-
-
-def both_ways(folder, commands, then="run 0", precision="single", atoms=None, before="", **options):
-    """The outputs with the takeover on and off."""
-    outputs = []
-    for switch in "on", "off":
-        kspace = TABLE[precision] + KSPACE.format(ACCURACY[precision], switch)
-        script = f"{before}\n{START}{commands}\n{kspace}{MEASURE}{then}\n"
-        place = write(folder / switch, atoms or sample())
-        outputs.append(runner.run(place, script, ["pppm/electrode"], **options))
-    assert path_taken(outputs[1].text).endswith("to LAMMPS: kspace_modify takeover is off")
-    return outputs
-
-
-def assert_agree(got, want, precision):
-    """Energies are exact. The forces may use a fifth of the request, and the virial has as many
-    such errors, at random, as there are atoms. Sums are judged on the scale of their terms.
-    """
-    terms = {"evdwl": "atom_energy", "ecoul": "atom_energy", "virial": "atom_virial"}
-    budget = 0.2 * ACCURACY[precision] * COULOMB
-    allowed = {"force": 4 * budget, "virial": budget * 8 * np.sqrt(len(want["force"]))}
-    for name, value in want.items():
-        scale = np.abs(want[terms[name]]).sum(axis=0) if name in terms else np.abs(value)
-        limit = STOCK_ERROR[precision] * scale.max() + allowed.get(name, 0)
-        assert np.abs(got[name] - value).max() <= limit, name
+LJ = "lj/cut/coul/long"
+STEPS = f"{MOVE}dump_modify d every 20\nrun 20"
+ONE_OF_EACH_FORM = (
+    LJ,
+    "lj/charmmfsw/coul/long",
+    "born/coul/long/cs",
+    "lj/spica/coul/long",
+    "table",
+)
 
 
-def compare(folder, commands, styles, then="run 0", precision="single", **options):
-    ours, stock = both_ways(folder, commands, then, precision, **options)
-    assert_taken(ours.text, styles, precision)
-    assert_agree(readings(ours), readings(stock), precision)
-    return ours, stock
-
-
-PLAIN_STYLES = [style for style in STYLES if style != TIP4P]
-
-
-@pytest.mark.sanitize
 @pytest.mark.parametrize(("precision", "ranks"), [("single", 1), ("double", 2), ("single", 3)])
-@pytest.mark.parametrize("style", PLAIN_STYLES)
+@pytest.mark.parametrize(
+    "style",
+    [pytest.param(s, marks=[pytest.mark.sanitize] * (s in ONE_OF_EACH_FORM)) for s in PLAIN_STYLES],
+)
 def test_energies_virials_and_per_atom_values(tmp_path, style, precision, ranks):
-    commands, styles = plain(style)
-    then = f"{MOVE}dump_modify d every 20\nrun 20"
-    ours, stock = compare(tmp_path, commands, styles, then, precision, ranks=ranks)
+    ours, stock = compare(tmp_path, *plain(style), STEPS, precision, ranks=ranks)
     assert "perpetual\n" not in ours.text and "perpetual\n" in stock.text
+    assert neighbours_listed(ours) == 0 < neighbours_listed(stock)
 
 
-FOUR_SITE = """
+@pytest.mark.parametrize("style", ["lj/class2/coul/long", "morse", "nm/cut/coul/long"])
+def test_exact_forces(tmp_path, style):
+    compare(tmp_path, *plain(style), STEPS, "exact", ranks=2)
+
+
+@pytest.mark.parametrize("interpolation", ["linear 300", "spline 200"])
+def test_a_table_with_a_steep_wall(tmp_path, interpolation):
+    """The kinks of so coarse a table are far beyond the budget, so the fit must have them too."""
+    commands = f"""
+        pair_style morse 7
+        pair_coeff * * 0.3 2.5 2.6
+        pair_write 1 1 200 r 1.4 7 wall.table WALL
+        pair_style hybrid/overlay table {interpolation} coul/long 8
+        pair_coeff * * coul/long
+        pair_coeff 1*3 1*3 table wall.table WALL
+        pair_coeff 1*3 4 table wall.table WALL 5.5
+    """
+    compare(tmp_path, commands, {"table", "coul/long"}, STEPS, ranks=2)
+    script = f"{START}{commands}{KSPACE.format(1e-5, 'on')}set atom 9 x 1 y 1 z 1\n"
+    output = runner.launch(tmp_path / "on", script + "set atom 70 x 1 y 1 z 2\nrun 0")
+    assert "< table inner cutoff" in output.text and path_taken(output.text).startswith("took")
+
+
+@pytest.mark.parametrize(("suffix", "threads"), [("opt", 1), ("omp", 1), ("omp", 3)])
+@pytest.mark.parametrize("style", [LJ, "lj/charmm/coul/long", "morse"])
+def test_suffixes_that_ask_for_speed(tmp_path, style, suffix, threads):
+    options = {"args": ("-sf", suffix), "env": {"OMP_NUM_THREADS": threads}}
+    compare(tmp_path, *plain(style), STEPS, **options)
+
+
+@pytest.mark.parametrize("styles", ["soft 3 {}", "{} soft 3"])
+def test_a_threaded_sub_style_that_keeps_its_work(tmp_path, styles):
+    commands, _ = plain(LJ)
+    commands = commands.replace(f"{LJ} 7.0 8", "hybrid/overlay " + styles.format(f"{LJ} 7 8"))
+    commands = commands.replace("  0.", f" {LJ} 0.") + "pair_coeff 1 * soft 4\n"
+    compare(tmp_path, commands, {LJ}, STEPS, args=("-sf", "omp"), env={"OMP_NUM_THREADS": 2})
+
+
+WATER = """
 variable data getenv LAMMPS_ELECTRODE_DATA
 units real
 atom_style full
@@ -97,27 +114,37 @@ create_atoms Ar single 0.5 0.5 0.5
 """
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_four_site_water(tmp_path, ranks):
+@pytest.mark.parametrize(("ranks", "args"), [(1, ()), (2, ("-sf", "omp")), (3, ())])
+@pytest.mark.parametrize("style", FOUR_SITE)
+def test_four_site_water(tmp_path, style, ranks, args):
     """The stock style ignores the hydrogen's Lennard-Jones term, and so must we."""
-    outputs = []
-    for switch in "on", "off":
-        script = f"""{FOUR_SITE}
-            {KSPACE.format(1e-5, switch)}{MEASURE}{MOVE}
+    apart = """
+        pair_style hybrid/overlay lj/cut 7 tip4p/long OW HW OW-HW HW-OW-HW 0.1546 8
+        pair_coeff * * tip4p/long
+        pair_coeff 1 * lj/cut 0.18 1
+    """ * (style == "tip4p/long")
+
+    def script_for(place, switch):
+        return f"""{WATER}{apart}
+            {KSPACE.format(1e-5, switch)}{MEASURE}
             fix shape all shake 1e-10 100 0 b 1 a 1
-            dump_modify d every 20
-            run 20
+            {STEPS}
         """
-        outputs.append(runner.run(tmp_path / switch, script, ["pppm/electrode"], ranks=ranks))
-    assert_taken(outputs[0].text, {TIP4P}, "single")
-    assert path_taken(outputs[1].text).startswith("left")
+
+    outputs = on_and_off(tmp_path, script_for, ranks=ranks, args=args)
+    assert_taken(outputs[0].text, {style, "lj/cut"} if apart else {style}, "single")
     assert_agree(*map(readings, outputs), "single")
 
 
 ADAPTED = {
-    "lj/cut/coul/long": "pair lj/cut/coul/long epsilon 1*3 3 v_ramp",
+    LJ: "pair lj/cut/coul/long epsilon 1*3 3 v_ramp",
     "lj/cut": "pair lj/cut sigma 2 2*4 v_ramp pair coul/long scale 1 * v_ramp",
     "buck/coul/long": "pair buck/coul/long a * * v_ramp atom charge v_ramp",
+    "lj/class2/coul/long/cs": "pair lj/class2/coul/long/cs epsilon * * v_ramp",
+    "born": "pair born c 1 * v_ramp",
+    "morse": "pair morse d0 1*2 * v_ramp pair morse r0 3 3 v_ramp",
+    "mie/cut": "pair mie/cut sigma * * v_ramp",
+    "nm/cut/coul/long": "pair nm/cut/coul/long e0 2 * v_ramp",
 }
 
 
@@ -164,29 +191,35 @@ def test_commands_that_call_the_style_themselves(tmp_path):
 
 
 LEFT = {
-    "tally": ("compute t all pe/tally all\nthermo_style custom step c_t\nundump d", "tally", ()),
-    "suffix": ("", "the suffix is opt", ("-sf", "opt")),
-    "respa": ("run_style respa 2 2", "run style is respa", ()),
-    "multi": ("neighbor 2 multi\ncomm_modify mode multi", "comm_modify mode", ()),
+    "tally": ("compute t all pe/tally all\nthermo_style custom step c_t\nundump d", "tally"),
+    "respa": ("run_style respa 2 2", "run style is respa"),
+    "multi": ("neighbor 2 multi\ncomm_modify mode multi", "comm_modify mode"),
 }
 
 
 @pytest.mark.parametrize("name", LEFT)
 def test_what_the_kernels_cannot_serve_runs_as_it_did(tmp_path, name):
-    then, reason, args = LEFT[name]
-    ours, stock = both_ways(tmp_path, plain(STYLES[0])[0], then + "\nrun 1", args=args, ranks=2)
+    then, reason = LEFT[name]
+    ours, stock = both_ways(tmp_path, plain(LJ)[0], then + "\nrun 1", ranks=2)
     assert path_taken(ours.text).startswith("left") and reason in path_taken(ours.text)
     assert_same(ours.thermo(), stock.thermo(), 0)
 
 
-def test_a_variant_in_a_hybrid_keeps_its_work(tmp_path):
-    commands = plain("lj/cut")[0].replace("lj/cut", "lj/cut/opt")
-    compare(tmp_path, commands, {"coul/long"})
+def test_a_variant_in_a_hybrid(tmp_path):
+    commands, styles = plain("lj/cut")
+    compare(tmp_path, commands.replace("lj/cut", "lj/cut/opt"), styles)
+
+
+def test_a_table_that_jumps_stays_with_lammps(tmp_path):
+    commands, _ = plain("table")
+    ours, stock = both_ways(tmp_path, commands.replace("table linear", "table lookup"))
+    assert "left table to LAMMPS: only linear and spline tables" in path_taken(ours.text)
+    assert_agree(readings(ours), readings(stock), "single")
 
 
 def test_the_style_is_handed_back_and_forth(tmp_path):
     """Through another kspace style, a tally compute, a minimisation and a new pair style."""
-    commands, _ = plain(STYLES[0])
+    commands, _ = plain(LJ)
     again = KSPACE.format(1e-5, "on")
     steps = [
         "",
@@ -217,7 +250,7 @@ def test_data_and_restart_files_go_both_ways(tmp_path, style):
     for name in "out.data", "out.restart", "out.coeff":
         assert (ours.folder / name).read_bytes() == (stock.folder / name).read_bytes()
 
-    resume = f"read_restart out.restart\n{commands if style == 'lj/cut' else ''}"
+    resume = f"read_restart out.restart\n{commands if style in WITHOUT_COULOMB else ''}"
     resume += "pair_modify shift yes\nbond_coeff *\n"
     kspace = "kspace_style pppm 1e-6\nkspace_modify gewald 0.36\n"
     theirs = runner.launch(ours.folder, f"{resume}{kspace}{MEASURE}run 0\n{files}", plugin=None)
@@ -227,7 +260,8 @@ def test_data_and_restart_files_go_both_ways(tmp_path, style):
     back = runner.run(ours.folder, script, ["pppm/electrode"], ranks=2)
     assert path_taken(back.text).startswith("took over")
     for name in "evdwl", "ecoul", "atom_energy":
-        assert_same(readings(back), {name: expected[name]}, 3e-6)
+        fit = 2e-5 if form_of(style).fitted else 0
+        assert_same(readings(back), {name: expected[name]}, 3e-6 + fit)
 
 
 def random_script(rng):
@@ -237,29 +271,30 @@ def random_script(rng):
         return options[rng.integers(len(options))]
 
     cut = rng.uniform(7.5, 9)
-    coulomb = pick(*(style for style in PLAIN_STYLES if style != "lj/cut"))
-    arguments = f"{cut}" if coulomb == "coul/long" else f"{pick(cut, rng.uniform(4, 11))} {cut}"
+    term = Term(pick(*WITH_COULOMB), pick(cut, rng.uniform(4, 11)))
     pairs, layout = all_pairs(TYPES), pick("alone", "hybrid", "hybrid/overlay")
     if layout == "alone":
-        given = [(t, t) for t in TYPES] if coulomb.startswith("lj") and pick(0, 1) else pairs
-        script = f"pair_style {coulomb} {arguments}\n" + Term(coulomb, cut).commands(given)
-        styles = {coulomb}
+        mixes = term.style.startswith(("lj/c", "lj/expand"))
+        script = f"pair_style {term.heading(cut)}\n"
+        script += term.commands([(t, t) for t in TYPES] if mixes and pick(0, 1) else pairs)
+        styles = {term.style}
     else:
-        script = f"pair_style {layout} {coulomb} {arguments} lj/cut {rng.uniform(3, 10)} morse 5\n"
-        script += Term(coulomb, cut).commands(pairs, named=True)
+        others = [Term(s, rng.uniform(3, 10)) for s in rng.permutation(WITHOUT_COULOMB)[:2]]
+        headings = " ".join(each.heading(cut) for each in (term, *others))
+        script = f"pair_style {layout} {headings} soft 3\n" + term.commands(pairs, named=True)
         order = [pairs[k] for k in rng.permutation(len(pairs))]
-        script += Term("lj/cut", cut).commands(order[: rng.integers(1, 6)], named=True)
-        script += "pair_coeff {} {} morse 0.2 1 2\n".format(*order[6])
+        script += others[0].commands(order[: rng.integers(1, 5)], named=True)
+        script += others[1].commands(order[4:6] if layout == "hybrid" else order[::5], named=True)
+        script += "pair_coeff {} {} soft 2\n".format(*order[6])
         script += pick("", "pair_coeff {} {} none\n".format(*order[7]))
-        styles = {coulomb, "lj/cut"}
-    if coulomb != "coul/long":
-        script += pick("", "pair_coeff 2 4 {} {} {}\n").format(
-            coulomb * (layout != "alone"),
-            " ".join(map(str, Term(coulomb, cut).numbers(2, 4))),
-            rng.uniform(3, 10),
-        ) * (layout != "hybrid")
+        styles = {term.style, *(str(each.style) for each in others)}
+    form = form_of(term.style)
+    if form.numbers(1, 1) and not form.switched and layout != "hybrid" and pick(0, 1):
+        own_cutoff = term.commands([(2, 4)], named=layout != "alone")
+        script += f"{own_cutoff.rstrip()} {rng.uniform(3, 10)}\n"
+    ending = "shift" if "spica" in script else pick("shift", "tail")
     script += f"""
-        pair_modify mix {pick("geometric", "arithmetic", "sixthpower")} {pick("shift", "tail")} yes
+        pair_modify mix {pick("geometric", "arithmetic", "sixthpower")} {ending} yes
         special_bonds lj {pick(0, 0.3)} {pick(0, 1)} 0.5 coul {pick(0, 1)} {pick(0, 0.6)} 1
         group some id 1:160:3
         group others id 30:90
@@ -272,7 +307,7 @@ def random_script(rng):
     return pick("newton on", "newton off"), script, styles
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(36))
 def test_random_scripts(tmp_path, seed):
     rng = np.random.default_rng(seed)
     before, commands, styles = random_script(rng)
@@ -285,5 +320,5 @@ def test_random_scripts(tmp_path, seed):
         },
     }
     then = f"{MOVE}dump_modify d every 10\nrun 10"
-    precision = ("single", "double")[rng.integers(2)]
+    precision = ("single", "single", "double", "exact")[rng.integers(4)]
     compare(tmp_path, commands, styles, then, precision, before=before, **options)

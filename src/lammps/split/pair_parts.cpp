@@ -1,27 +1,17 @@
-#include "lammps/pair/pair_parts.h"
+#include "lammps/split/pair_parts.h"
+
+#include "lammps/host/pair_records.h"
 
 #include "atom.h"
 #include "force.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <cstring>
 
 namespace lammps_electrode {
 
 namespace {
-
-std::string written_by(LAMMPS_NS::Pair &pair, void (LAMMPS_NS::Pair::*write)(FILE *)) {
-  char *data = nullptr;
-  size_t size = 0;
-  FILE *file = open_memstream(&data, &size);
-  if (!file) return "";
-  (pair.*write)(file);
-  fclose(file);
-  const std::unique_ptr<char, Destroy<free>> owner(data);
-  return {data, size};
-}
 
 // Reads zeros beyond the end.
 struct Cursor {
@@ -46,17 +36,9 @@ bool only_names_are_left(Cursor cursor) {
 
 } // namespace
 
-std::string restart_data(LAMMPS_NS::Pair &pair) {
-  return written_by(pair, &LAMMPS_NS::Pair::write_restart);
-}
-
-std::string restart_settings(LAMMPS_NS::Pair &pair) {
-  return written_by(pair, &LAMMPS_NS::Pair::write_restart_settings);
-}
-
 std::vector<PairPart> pair_parts(LAMMPS *lmp) {
   const std::string style = lmp->force->pair_style;
-  if (!utils::strmatch(style, "^hybrid")) return {{lmp->force->pair, style, 1, {}}};
+  if (!utils::strmatch(style, "^hybrid")) return {{lmp->force->pair, style, 1, {}, false}};
 
   // The count and a flag for each; then each one's name, settings and own special_bonds.
   Cursor cursor{restart_data(*lmp->force->pair)};
@@ -71,9 +53,10 @@ std::vector<PairPart> pair_parts(LAMMPS *lmp) {
     const int nth = 1 + static_cast<int>(std::count_if(parts.begin(), parts.end(), same));
     LAMMPS_NS::Pair *pair = lmp->force->pair_match(name, 1, nth);
     if (!pair) return {};
-    parts.push_back({pair, name, 1, {}});
+    parts.push_back({pair, name, 1, {}, false});
     cursor.at += length + restart_settings(*pair).size();
-    if (cursor.next<int>()) cursor.at += 4 * sizeof(double);
+    parts.back().has_special_lj = cursor.next<int>() != 0;
+    if (parts.back().has_special_lj) cursor.at += 4 * sizeof(double);
     if (cursor.next<int>()) parts.back().special_coul = cursor.next<std::array<double, 4>>();
   }
   if (utils::strmatch(style, "^hybrid/scaled")) {

@@ -1,4 +1,4 @@
-#include "lammps/kspace/charge_sites.h"
+#include "lammps/split/charge_sites.h"
 
 #include "angle.h"
 #include "atom.h"
@@ -28,7 +28,7 @@ elec_field FieldBuffer::reset(int count, int wanted) {
 }
 
 void ChargeSites::init() {
-  oxygen_type = 0;
+  oxygen_type = hydrogen_type = 0;
   hydrogens.clear();
   if (!force->pair || !force->pair->tip4pflag) return;
 

@@ -17,7 +17,8 @@ struct PairPart {
   LAMMPS_NS::Pair *pair;
   std::string name;
   double weight; // of hybrid/scaled, as of the last forces; not a number if it is by atom
-  std::optional<std::array<double, 4>> special_coul; // of pair_modify special
+  std::optional<std::array<double, 4>> special_coul; // of pair_modify special, like the next
+  bool has_special_lj;
 };
 
 // None if the data is not in the known form.
@@ -26,10 +27,6 @@ std::vector<PairPart> pair_parts(LAMMPS *lmp);
 // Before the pair style is initialised. Afterwards a part has a cutoff only for the pairs of types
 // that it covers.
 void forget_cutoffs_of_parts(LAMMPS *lmp);
-
-// What the style would write to a restart file. Empty without memory.
-std::string restart_data(LAMMPS_NS::Pair &pair);
-std::string restart_settings(LAMMPS_NS::Pair &pair);
 
 } // namespace lammps_electrode
 #endif

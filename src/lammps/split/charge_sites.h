@@ -48,7 +48,10 @@ public:
   // Three coordinates for each local and ghost atom, valid until atoms move. Collective.
   const double *locate();
 
-  // The same from a copy `x` of the positions.
+  // As of the last call, for four-site water.
+  const double *current() const { return sites.data(); }
+
+  // The same as locate(), from a copy `x` of the positions.
   const double *locate(const double *x);
 
   // Adds the forces of `field`, times `scale`, and tallies half its energy and virial, as each pair
@@ -65,6 +68,10 @@ public:
   void move_force_to_sites(double field, int groupbit) const;
 
   bool is_oxygen(int type) const { return type == oxygen_type; }
+  int type_of_hydrogens() const { return hydrogen_type; }
+
+  // How far a site is from its oxygen, if both hydrogens are this far along the same axis.
+  double site_shift(double lean) const { return 2 * hydrogen_share * lean; }
 
 private:
   void find_hydrogens();

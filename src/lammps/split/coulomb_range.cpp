@@ -1,7 +1,4 @@
-#include "lammps/pair/coulomb_range.h"
-
-#include "core/pair/budget.h"
-#include "lammps/pair/pair_gauss.h"
+#include "lammps/split/coulomb_range.h"
 
 #include "atom.h"
 #include "force.h"
@@ -21,15 +18,26 @@ constexpr double LEAST_GAIN = 0.1;
 // in our kernels.
 std::vector<double> vdw_cutoffs(LAMMPS *lmp, const Takeover &takeover) {
   LAMMPS_NS::Pair *pair = lmp->force->pair;
-  if (const auto *gauss = dynamic_cast<const PairGauss *>(pair)) return gauss->like_cutoffs();
+  const int types = lmp->atom->ntypes;
+  std::vector<double> cutoffs(types + 1);
+  if (!pair->allocated) return {};
+  if (utils::strmatch(lmp->force->pair_style, "^lj/cut/coul/long/gauss$")) {
+    int dimension = 0;
+    const auto *const *epsilon = static_cast<double **>(pair->extract("epsilon", dimension));
+    const auto *const *cut = static_cast<double **>(pair->extract("cut_lj", dimension));
+    for (int type = 1; type <= types; type++)
+      cutoffs[type] = epsilon[type][type] != 0 ? cut[type][type] : 0;
+    return cutoffs;
+  }
   if (takeover.styles.empty() || takeover.styles.front().pair != pair) return {};
-  const int types = lmp->atom->ntypes + 1;
-  std::vector<int> diagonal(types * types);
-  for (int type = 1; type < types; type++) diagonal[type * (types + 1)] = pair->setflag[type][type];
-  const auto coeffs = takeover.styles.front().read(types, diagonal);
-  std::vector<double> cutoffs;
-  for (int type = 0; coeffs && type < types; type++)
-    cutoffs.push_back(elec_vdw_reach((*coeffs)[type * (types + 1)].vdw));
+  const StockKind &kind = *takeover.styles.front().kind;
+  if (kind.is_fitted()) return {};
+  TypePairs like;
+  for (const int type : takeover.types)
+    if (pair->setflag[type][type]) like.emplace_back(type, type);
+  const PairRecords records(lmp, *pair, like);
+  for (size_t n = 0; n < like.size(); n++)
+    cutoffs[like[n].first] = elec_vdw_reach(kind.vdw.decode(records.record(n), records.settings()));
   return cutoffs;
 }
 
@@ -52,15 +60,19 @@ elec_pair_census count_atoms(LAMMPS *lmp, const std::vector<double> &cutoffs, do
 
 } // namespace
 
-double choose_coulomb_range(LAMMPS *lmp, const Takeover &takeover, double cutoff, double previous,
-                            bool single, const std::function<double(double)> &mesh_cost) {
-  const LAMMPS_NS::Pair &pair = *lmp->force->pair;
+std::optional<elec_pair_census> count_pair_work(LAMMPS *lmp, const Takeover &takeover,
+                                                double cutoff) {
   const std::vector<double> cutoffs = vdw_cutoffs(lmp, takeover);
-  if (cutoffs.empty() || pair.ncoultablebits == 0 || lmp->atom->natoms == 0) return cutoff;
-  const elec_pair_census census = count_atoms(lmp, cutoffs, cutoff);
+  if (cutoffs.empty() || lmp->force->pair->ncoultablebits == 0 || lmp->atom->natoms == 0) return {};
+  return count_atoms(lmp, cutoffs, cutoff);
+}
+
+double choose_coulomb_range(const elec_pair_census &census, bool four_site, double cutoff,
+                            double previous, bool single,
+                            const std::function<double(double)> &mesh_cost) {
   const auto cost = [&](double range) {
     const double time =
-        elec_pair_cost(census, range, range < cutoff || pair.tip4pflag, single) + mesh_cost(range);
+        elec_pair_cost(census, range, range < cutoff || four_site, single) + mesh_cost(range);
     return range == (previous > 0 ? previous : cutoff) ? (1 - LEAST_GAIN) * time : time;
   };
   double best = cutoff, least = cost(cutoff);
