@@ -98,6 +98,10 @@ typedef struct {
 void *elec_reserve(elec_buffer *buffer, size_t bytes);
 void elec_release(elec_buffer *buffer);
 
+/* Takes pointers to buffers. */
+#define ELEC_RELEASE_ALL(...)                                                                      \
+  for (elec_buffer **each = (elec_buffer *[]){__VA_ARGS__, NULL}; *each; each++) elec_release(*each)
+
 /* Scrambles a counter into 64 bits that pass for random (the SplitMix64 finaliser). */
 static inline uint64_t elec_hash(uint64_t value) {
   value += 0x9e3779b97f4a7c15ULL;

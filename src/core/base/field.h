@@ -28,7 +28,26 @@ static inline elec_field elec_potential_only(double *potential) {
 }
 
 /* A long-range plan can keep one set of sources (the electrolyte) and add others to it later. */
-typedef enum { ELEC_ALONE, ELEC_KEEP, ELEC_WITH_KEPT } elec_source_role;
+typedef enum {
+  ELEC_KEEP,      /* the sources act on any targets, and are kept */
+  ELEC_WITH_KEPT, /* they and the kept ones act on the targets: the kept ones, then they */
+  ELEC_ALONE      /* they act on the targets, which are they */
+} elec_source_role;
+
+/* What a plan keeps for one of these never changes a result for another. */
+typedef enum { ELEC_FOR_STEP, ELEC_FOR_TRIAL, ELEC_FOR_READING, ELEC_PURPOSES } elec_purpose;
+
+/* One use of a long-range operator. Any rank may hold any of the sources and targets. */
+typedef struct {
+  elec_source_role role;
+  elec_purpose purpose;
+  bool single; /* single precision is good enough */
+  elec_charges sources;
+  elec_points targets;
+  elec_field field;
+  double *sums; /* these are summed over the ranks on the way, which saves a collective call */
+  int sum_count;
+} elec_wave_job;
 
 ELEC_END_C
 #endif

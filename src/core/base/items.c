@@ -1,14 +1,17 @@
 #include "core/base/items.h"
 
 #include <math.h>
+#include <string.h>
+
+enum { MOST_BINS = 1024 };
 
 elec_item_box elec_box_round(const elec_item *items, int count) {
   elec_item_box box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
   for (int i = 0; i < count; i++) {
     for (int d = 0; d < 3; d++) {
       const float x = items[i].x[d];
-      box.low[d] = box.low[d] < x ? box.low[d] : x;
-      box.high[d] = box.high[d] > x ? box.high[d] : x;
+      box.low[d] = x < box.low[d] ? x : box.low[d];
+      box.high[d] = x > box.high[d] ? x : box.high[d];
     }
   }
   return box;
@@ -41,7 +44,8 @@ int elec_longest_side(const elec_item_box *box) {
   return side_of(box, wider) > side_of(box, 2) ? wider : 2;
 }
 
-void elec_select_lowest(elec_item *items, int count, int wanted, const elec_item_box *box) {
+/* Moves to the front the `wanted` items that are lowest along the longest side. */
+static void select_lowest(elec_item *items, int count, int wanted, const elec_item_box *box) {
   const int axis = elec_longest_side(box), next = (axis + 1) % 3, last = (axis + 2) % 3;
   const int slant = side_of(box, next) > side_of(box, last) ? next : last;
   while (wanted > 0 && wanted < count) {
@@ -62,5 +66,34 @@ void elec_select_lowest(elec_item *items, int count, int wanted, const elec_item
       count -= below;
       wanted -= below;
     }
+  }
+}
+
+/* What is not a number goes to the last. */
+static inline int bin_of(float place, float last) {
+  return (int)(place < last ? place : last);
+}
+
+/* A counting sort into bins, which has no branch that depends on the data. A cut that falls within
+   a bin may put some of its items on the wrong side, which matters only for a crowded bin. */
+void elec_cut_items(elec_item *items, elec_item *spare, const elec_item_box *box, int pieces,
+                    const int *ends) {
+  const int axis = elec_longest_side(box), count = ends[pieces - 1];
+  const int bins = count < MOST_BINS ? count : MOST_BINS;
+  const float low = box->low[axis], last = (float)(bins - 1), scale = last / side_of(box, axis);
+  int start[MOST_BINS + 1];
+  memset(start, 0, (bins + 1) * sizeof *start);
+#define BIN_OF(item) bin_of(((item).x[axis] - low) * scale, last)
+  if (!(scale > 0 && scale < INFINITY)) return;
+  memcpy(spare, items, count * sizeof *items);
+  for (int i = 0; i < count; i++) start[BIN_OF(spare[i]) + 1]++;
+  for (int bin = 0, sum = 0; bin < bins; bin++) start[bin] = sum += start[bin];
+  for (int i = 0; i < count; i++) items[start[BIN_OF(spare[i])]++] = spare[i];
+
+  for (int n = 0; n < pieces - 1; n++) {
+    const int bin = BIN_OF(items[ends[n]]), before = n ? ends[n - 1] : 0;
+    const int first = bin && start[bin - 1] > before ? start[bin - 1] : before;
+    if (8 * (start[bin] - first - 3) > ends[n] - before)
+      select_lowest(items + first, start[bin] - first, ends[n] - first, box);
   }
 }

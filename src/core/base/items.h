@@ -20,7 +20,9 @@ elec_item_box elec_box_round(const elec_item *items, int count);
 /* The axis of the longest side. */
 int elec_longest_side(const elec_item_box *box);
 
-/* Moves to the front the `wanted` items that are lowest along the longest side of their box. */
-void elec_select_lowest(elec_item *items, int count, int wanted, const elec_item_box *box);
+/* Cuts the items into `pieces` along the longest side of their box. Piece n ends before item
+   ends[n], and the last with the last item. `spare` has room for as many items. */
+void elec_cut_items(elec_item *items, elec_item *spare, const elec_item_box *box, int pieces,
+                    const int *ends);
 
 #endif

@@ -1,42 +1,54 @@
 #include "core/base/route.h"
 
-#include <string.h>
+/* The host's own messages on this communicator have the tag 0. */
+enum { TAG = 8191 };
 
-elec_status elec_route_clear(elec_route *route, const elec_context *context) {
-  const size_t ranks = context->size;
-  int *table = elec_reserve(&route->storage, 4 * ranks * sizeof *table);
-  if (!table) return ELEC_NO_MEMORY;
-  memset(table, 0, 4 * ranks * sizeof *table);
-  route->out_count = table;
-  route->out_at = table + ranks;
-  route->in_count = table + 2 * ranks;
-  route->in_at = table + 3 * ranks;
+elec_status elec_route_make(elec_route *route, const elec_context *context, elec_route_count *count,
+                            const void *data) {
+  const int me = context->rank, ranks = context->size;
+  route->out_count = route->in_count = 0;
+  route->length = 0;
+  route->out = elec_reserve(&route->pieces, sizeof(elec_piece) * 2 * ranks);
+  if (!route->out || !elec_reserve(&route->requests, sizeof(MPI_Request) * 2 * ranks))
+    return ELEC_NO_MEMORY;
+  route->in = route->out + ranks;
+  elec_piece own = {0};
+  for (int rank = 0; rank < ranks; rank++) {
+    const elec_piece piece = {rank, route->length, count(data, me, rank)};
+    if (rank == me) own = piece;
+    if (piece.count) route->out[route->out_count++] = piece;
+    route->length += piece.count;
+  }
+  for (int rank = 0; rank < ranks; rank++) {
+    const elec_piece piece =
+        rank == me ? own : (elec_piece){rank, route->length, count(data, rank, me)};
+    if (piece.count) route->in[route->in_count++] = piece;
+    if (rank != me) route->length += piece.count;
+  }
   return ELEC_OK;
 }
 
-/* One side of a route. */
-typedef struct {
-  const int *count, *at;
-} pieces;
-
-static void exchange(const elec_context *context, const double *from, pieces sent, double *to,
-                     pieces received) {
-  /* One rank has no use for MPI, whose code is out of the cache on every step. */
-  if (context->size > 1)
-    MPI_Alltoallv(from, sent.count, sent.at, MPI_DOUBLE, to, received.count, received.at,
-                  MPI_DOUBLE, context->comm);
-  else if (sent.count[0])
-    memcpy(to, from, sent.count[0] * sizeof *to);
+void elec_route_release(elec_route *route) {
+  elec_release(&route->pieces);
+  elec_release(&route->requests);
 }
 
-void elec_route_forward(const elec_route *route, const elec_context *context, const double *out,
-                        double *in) {
-  exchange(context, out, (pieces){route->out_count, route->out_at}, in,
-           (pieces){route->in_count, route->in_at});
-}
-
-void elec_route_backward(const elec_route *route, const elec_context *context, const double *in,
-                         double *out) {
-  exchange(context, in, (pieces){route->in_count, route->in_at}, out,
-           (pieces){route->out_count, route->out_at});
+void elec_route_run(const elec_route *route, const elec_context *context, elec_direction direction,
+                    void *buffer, size_t bytes) {
+  MPI_Request *requests = route->requests.data;
+  int pending = 0;
+  for (int sending = 0; sending < 2; sending++) {
+    const bool out = sending == (direction == ELEC_FORWARD);
+    for (int n = 0; n < (out ? route->out_count : route->in_count); n++) {
+      const elec_piece piece = (out ? route->out : route->in)[n];
+      if (piece.rank == context->rank) continue;
+      char *start = (char *)buffer + piece.at * bytes;
+      const int words = (int)(piece.count * bytes / sizeof(int));
+      if (sending)
+        MPI_Isend(start, words, MPI_INT, piece.rank, TAG, context->comm, &requests[pending++]);
+      else
+        MPI_Irecv(start, words, MPI_INT, piece.rank, TAG, context->comm, &requests[pending++]);
+    }
+  }
+  for (int n = 0; n < pending; n++) MPI_Wait(&requests[n], MPI_STATUS_IGNORE);
 }

@@ -1,21 +1,36 @@
-/* A pattern of messages between ranks that can be run in either direction. */
+/* A pattern of messages between ranks that can be run in either direction. Only ranks that have
+   something for each other talk, so nobody waits for the others. */
 #ifndef ELEC_ROUTE_H
 #define ELEC_ROUTE_H
 
 #include "core/base/base.h"
 
-/* Counts and offsets in doubles, one of each per rank. */
+/* A run of the route's one buffer, in values. */
 typedef struct {
-  int *out_count, *out_at, *in_count, *in_at;
-  elec_buffer storage;
+  int rank;
+  size_t at, count;
+} elec_piece;
+
+/* Both lists rise with the rank. What a rank has for itself is in both, at one place. */
+typedef struct {
+  int out_count, in_count;
+  elec_piece *out, *in;
+  size_t length; /* of the buffer */
+  elec_buffer pieces, requests;
 } elec_route;
 
-/* Sets every count and offset to zero. */
-elec_status elec_route_clear(elec_route *route, const elec_context *context);
+/* How many values go from one rank to another, of which one is this rank. */
+typedef size_t elec_route_count(const void *data, int from, int to);
 
-void elec_route_forward(const elec_route *route, const elec_context *context, const double *out,
-                        double *in);
-void elec_route_backward(const elec_route *route, const elec_context *context, const double *in,
-                         double *out);
+elec_status elec_route_make(elec_route *route, const elec_context *context, elec_route_count *count,
+                            const void *data);
+void elec_route_release(elec_route *route);
+
+typedef enum { ELEC_FORWARD, ELEC_BACKWARD } elec_direction;
+
+/* Forward sends the pieces `out` and fills the pieces `in`. A value has `bytes`, a multiple of 4.
+ */
+void elec_route_run(const elec_route *route, const elec_context *context, elec_direction direction,
+                    void *buffer, size_t bytes);
 
 #endif

@@ -52,6 +52,22 @@ ELEC_INLINE void vec_store(real *to, vec value) {
   *(vec_in_memory *)to = value;
 }
 
+/* two[0] in the even lanes and two[1] in the odd ones. */
+ELEC_INLINE vec vec_set_two(const real *two) {
+#ifdef ELEC_SINGLE
+  typedef int64_t twos __attribute__((vector_size(sizeof(vec))));
+  int64_t bits = 0;
+  memcpy(&bits, two, sizeof bits);
+  return (vec)(bits + (twos){0});
+#elif VECTOR_BITS == 512
+  return _mm512_broadcast_f64x2(_mm_loadu_pd(two));
+#elif VECTOR_BITS == 256
+  return _mm256_loadu2_m128d(two, two);
+#else
+  return vec_load(two);
+#endif
+}
+
 /* a b + c and c - a b, rounded once where the processor can. Kernels whose copies must agree to the
    bit use these, and forbid the compiler to fuse anything itself. */
 ELEC_INLINE vec vec_fma(vec a, vec b, vec c) {
@@ -68,7 +84,13 @@ ELEC_INLINE vec vec_fma(vec a, vec b, vec c) {
 }
 
 ELEC_INLINE vec vec_fnma(vec a, vec b, vec c) {
+#if VECTOR_BITS == 512
+  return BY_PRECISION(_mm512_fnmadd_ps, _mm512_fnmadd_pd)(a, b, c);
+#elif VECTOR_BITS == 256
+  return BY_PRECISION(_mm256_fnmadd_ps, _mm256_fnmadd_pd)(a, b, c);
+#else
   return vec_fma(-a, b, c);
+#endif
 }
 
 #if VECTOR_BITS == 512
@@ -79,6 +101,23 @@ ELEC_INLINE vec vec_fnma(vec a, vec b, vec c) {
 
 ELEC_INLINE bool vec_any(vec_mask mask) {
   return vec_bits(mask) != 0;
+}
+
+/* sums[n] = vec_sum(four[n]), in fewer steps. */
+ELEC_INLINE void vec_sum_four(const vec four[4], real sums[4]) {
+#if defined(ELEC_SINGLE) && VECTOR_BITS > 128
+#if VECTOR_BITS == 512
+#define WOVEN(a, b) (_mm512_unpacklo_ps(a, b) + _mm512_unpackhi_ps(a, b))
+  const vec all = WOVEN(WOVEN(four[0], four[2]), WOVEN(four[1], four[3]));
+  const __m256 eight = _mm512_castps512_ps256(all) + _mm512_extractf32x8_ps(all, 1);
+#else
+#define WOVEN(a, b) (_mm256_unpacklo_ps(a, b) + _mm256_unpackhi_ps(a, b))
+  const vec eight = WOVEN(WOVEN(four[0], four[2]), WOVEN(four[1], four[3]));
+#endif
+  _mm_storeu_ps(sums, _mm256_castps256_ps128(eight) + _mm256_extractf128_ps(eight, 1));
+#else
+  for (int n = 0; n < 4; n++) sums[n] = vec_sum(four[n]);
+#endif
 }
 
 /* Half a vector of floats, and the doubles that it converts to. */

@@ -21,23 +21,22 @@ static elec_moments moments_of(elec_charges charges, int begin, int end, bool se
   return sum;
 }
 
-elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second) {
-  enum { VALUES = sizeof(elec_moments) / sizeof(double) };
-  typedef union {
-    elec_moments sum;
-    double values[VALUES];
-  } moments;
-  moments all = {0};
+elec_moment_sums elec_moments_of(const elec_context *context, elec_charges charges, bool second) {
   const int parts = context->threads;
-  moments shares[parts];
+  elec_moment_sums all = {0}, shares[parts];
 #pragma omp taskloop grainsize(1) shared(shares)
   for (int part = 0; part < parts; part++)
-    shares[part].sum = moments_of(charges, elec_share(charges.count, part, parts),
-                                  elec_share(charges.count, part + 1, parts), second);
+    shares[part].named = moments_of(charges, elec_share(charges.count, part, parts),
+                                    elec_share(charges.count, part + 1, parts), second);
   for (int part = 0; part < parts; part++)
-    for (int n = 0; n < VALUES; n++) all.values[n] += shares[part].values[n];
-  elec_sum(context, all.values, VALUES);
-  return all.sum;
+    for (int n = 0; n < ELEC_MOMENTS; n++) all.values[n] += shares[part].values[n];
+  return all;
+}
+
+elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second) {
+  elec_moment_sums all = elec_moments_of(context, charges, second);
+  elec_sum(context, all.values, ELEC_MOMENTS);
+  return all.named;
 }
 
 void elec_dipole_potential(elec_dipole_term term, const elec_green *green,

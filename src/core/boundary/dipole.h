@@ -23,7 +23,17 @@ typedef struct {
 /* The depolarising factor 4 pi, shared among the open directions, over the volume. */
 double elec_dipole_strength(elec_dipole_term term, const elec_green *green);
 
-/* The second moments are for energies and virials alone. Collective, and makes tasks. */
+/* The same as numbers that can be summed over the ranks. */
+enum { ELEC_MOMENTS = sizeof(elec_moments) / sizeof(double) };
+typedef union {
+  elec_moments named;
+  double values[ELEC_MOMENTS];
+} elec_moment_sums;
+
+/* Those of this rank. The second moments are for energies and virials alone. Makes tasks. */
+elec_moment_sums elec_moments_of(const elec_context *context, elec_charges charges, bool second);
+
+/* Those of all ranks. Collective. */
 elec_moments elec_moments_sum(const elec_context *context, elec_charges charges, bool second);
 
 /* Adds the term in the convention of the electrode matrix: 4 pi z_i z_j / volume for a slab, half

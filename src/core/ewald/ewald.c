@@ -32,7 +32,8 @@ static elec_phases batch_phases(const elec_ewald *ewald, int part, elec_charges 
   return phases;
 }
 
-void elec_ewald_set_sources(elec_ewald *ewald, elec_charges sources, elec_source_role role) {
+static void set_sources(elec_ewald *ewald, const elec_wave_job *job) {
+  const elec_charges sources = job->sources;
   const int parts = ewald->context.threads;
   const size_t size = table_size(ewald);
   double *total = ewald->tables + 2 * size;
@@ -57,8 +58,8 @@ void elec_ewald_set_sources(elec_ewald *ewald, elec_charges sources, elec_source
     wave->structure[0] = cosine[0] - sign * sine[1];
     wave->structure[1] = sine[0] + sign * cosine[1];
     for (int c = 0; c < 2; c++) {
-      if (role == ELEC_KEEP) wave->kept[c] = wave->structure[c];
-      if (role == ELEC_WITH_KEPT) wave->structure[c] += wave->kept[c];
+      if (job->role == ELEC_KEEP) wave->kept[job->purpose][c] = wave->structure[c];
+      if (job->role == ELEC_WITH_KEPT) wave->structure[c] += wave->kept[job->purpose][c];
     }
   }
 }
@@ -123,7 +124,11 @@ static void sample(const elec_ewald *ewald, elec_points targets, double *value, 
   }
 }
 
-void elec_ewald_field(elec_ewald *ewald, elec_points targets, elec_field field) {
+void elec_ewald_apply(elec_ewald *ewald, const elec_wave_job *job) {
+  const elec_points targets = job->targets;
+  const elec_field field = job->field;
+  set_sources(ewald, job);
+  if (job->sum_count) elec_sum(&ewald->context, job->sums, job->sum_count);
   if (field.wanted & (ELEC_POTENTIAL | ELEC_GRADIENT)) {
     tabulate_series(ewald, -1);
     sample(ewald, targets, field.wanted & ELEC_POTENTIAL ? field.potential : NULL, 1, 0,

@@ -28,12 +28,11 @@ void elec_ewald_destroy(elec_ewald *ewald);
 /* Waves in the sum, counting k and -k once. */
 int elec_ewald_wave_count(const elec_ewald *ewald);
 
-/* Follows a change of the cell with the same indices. The sources must be set again. */
+/* Follows a change of the cell with the same indices. Kept sources no longer hold. */
 void elec_ewald_set_green(elec_ewald *ewald, const elec_green *green);
 
-/* Collective, and make tasks. Any rank may hold any of the sources and targets. */
-void elec_ewald_set_sources(elec_ewald *ewald, elec_charges sources, elec_source_role role);
-void elec_ewald_field(elec_ewald *ewald, elec_points targets, elec_field field);
+/* Collective, and makes tasks. */
+void elec_ewald_apply(elec_ewald *ewald, const elec_wave_job *job);
 
 /* Adds the potential between each pair of `atoms`, which every rank gives in full. */
 elec_status elec_ewald_matrix(const elec_ewald *ewald, elec_points atoms, elec_matrix *matrix,

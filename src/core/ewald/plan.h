@@ -8,7 +8,7 @@
 typedef struct {
   int n[3], column;
   double weight, stress[6]; /* of k and -k together */
-  double structure[2], kept[2];
+  double structure[2], kept[ELEC_PURPOSES][2];
 } elec_wave;
 
 struct elec_ewald {

@@ -57,15 +57,15 @@ static double transform_cost(int size) {
 double elec_mesh_cost(const elec_green *green, const elec_mesh_demand *demand,
                       const elec_mesh_shape *shape) {
   const int *size = shape->size;
-  const double planes = fmin(size[2], demand->filled * size[2] + shape->order);
+  const double planes = fmin(size[2], shape->filled * size[2] + shape->order);
   const double area = green->cell.volume / elec_cell_length(&green->cell, 2);
   const double columns =
       fmin(shape->k_cutoff * shape->k_cutoff * area / (8 * M_PI), 0.5 * size[0] * size[1]);
   const double per_plane =
       0.5 * size[0] * size[1] * (transform_cost(size[0]) + transform_cost(size[1])) +
-      1.5 * (size[0] + ELEC_MAX_ORDER) * (size[1] + shape->order);
+      0.7 * (size[0] + ELEC_MAX_ORDER) * (size[1] + shape->order);
   return planes * per_plane + columns * size[2] * (transform_cost(size[2]) + 2) +
-         0.8 * demand->atoms * shape->order * shape->order;
+         1.1 * demand->atoms * shape->order * (shape->order + 2 - shape->order % 2) / 2;
 }
 
 typedef struct {

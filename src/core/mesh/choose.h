@@ -12,7 +12,6 @@ typedef struct {
   elec_load load;
   double error;
   double atoms;
-  double filled; /* the share of the planes of z that lie inside the unpadded box */
 } elec_mesh_demand;
 
 /* The root-mean-square force error of a mesh. */

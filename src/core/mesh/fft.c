@@ -4,195 +4,261 @@
 #include <pthread.h>
 #include <string.h>
 
-enum { FORWARD, BACKWARD };
-
 /* FFTW's planner serves one thread at a time, and a process may hold several simulations. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
-/* A plane's waves are a whole column apart, too far for the processor to fetch ahead by itself. */
-enum { COLUMNS_AHEAD = 16 };
+/* The waves of one column on the two planes of a twin. */
+typedef double complex twin_waves[2];
 
-static elec_status list_columns(elec_fft *fft, const elec_cell *cell, double k_cutoff) {
-  const int *size = fft->size;
-  /* The Nyquist waves are left out: in a tilted cell they have no conjugate. */
-  const int most[2] = {(size[0] - 1) / 2, (size[1] - 1) / 2};
-  fft->columns =
-      elec_reserve(&fft->column_storage, (size_t)(most[0] + 1) * size[1] * sizeof(elec_column));
-  if (!fft->columns) return ELEC_NO_MEMORY;
-  for (int n1 = -most[1]; n1 <= most[1]; n1++)
-    for (int n0 = n1 < 0; n0 <= most[0]; n0++)
-      if (elec_column_distance2(cell, n0, n1) <= k_cutoff * k_cutoff)
-        fft->columns[fft->column_total++] =
-            (elec_column){{n0, n1},
-                          elec_wrap(n1, size[1]) * size[0] + n0,
-                          elec_wrap(-n1, size[1]) * size[0] + elec_wrap(-n0, size[0])};
-  const elec_context *context = &fft->context;
-  fft->first_column = elec_share(fft->column_total, context->rank, context->size);
-  fft->column_count =
-      elec_share(fft->column_total, context->rank + 1, context->size) - fft->first_column;
-  return ELEC_OK;
-}
-
-/* Each thread has two arrays that hold a plane or a column. */
+/* Each thread has two arrays that hold the rows of a twin, its strips, or a column. */
 static double complex *scratch_of_thread(const elec_fft *fft, int which) {
   return (double complex *)fft->scratch.data +
          (2 * omp_get_thread_num() + which) * fft->scratch_stride;
 }
 
+static size_t larger(size_t a, size_t b) {
+  return a > b ? a : b;
+}
+
 elec_status elec_fft_init(elec_fft *fft, const elec_context *context, const elec_cell *cell,
                           const elec_mesh_shape *shape) {
   *fft = (elec_fft){.context = *context};
-  const int *size = memcpy(fft->size, shape->size, sizeof fft->size);
-  ELEC_TRY(list_columns(fft, cell, shape->k_cutoff));
-  const size_t area = (size_t)size[0] * size[1];
-  fft->scratch_stride = ((area > (size_t)size[2] ? area : (size_t)size[2]) / 4 + 1) * 4;
+  ELEC_TRY(elec_pencils_init(&fft->pencils, context, cell, shape));
+  const int *size = shape->size, member = fft->pencils.seat.member;
+  if (member < 0) return ELEC_OK;
+  const int rows = elec_rows_of(&fft->pencils, member).count;
+  const int strips = elec_strip_count(&fft->pencils, member);
+  const size_t longest = larger((size_t)rows * size[0], (size_t)strips * size[1]);
+  fft->scratch_stride = (larger(longest, size[2]) / 4 + 1) * 4;
   double complex *in =
       elec_reserve(&fft->scratch, 2 * context->threads * fft->scratch_stride * sizeof *in);
   if (!in) return ELEC_NO_MEMORY;
   double complex *out = in + fft->scratch_stride;
+  const int lines[3] = {rows, strips, 1}, stride[3] = {1, strips, 1}, apart[3] = {size[0], 1, 1};
   /* Plans that are estimated, not measured, make runs repeat bit for bit. */
-  for (int way = FORWARD; way <= BACKWARD; way++) {
-    const int sign = way == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD;
+  for (int n = 0; n < 6; n++) {
+    const int a = n / 2, direction = n % 2;
     pthread_mutex_lock(&planner);
-    fft->plane_plan[way] = fftw_plan_dft_2d(size[1], size[0], in, out, sign, FFTW_ESTIMATE);
-    fft->column_plan[way] = fftw_plan_dft_1d(size[2], in, out, sign, FFTW_ESTIMATE);
+    fft->plans[a][direction] = fftw_plan_many_dft(
+        1, &size[a], lines[a], in, NULL, stride[a], apart[a], out, NULL, stride[a], apart[a],
+        direction ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE | (a < 2 ? FFTW_DESTROY_INPUT : 0));
     pthread_mutex_unlock(&planner);
-    if (!fft->plane_plan[way] || !fft->column_plan[way]) return ELEC_NO_MEMORY;
+    if (!fft->plans[a][direction]) return ELEC_NO_MEMORY;
   }
   return ELEC_OK;
 }
 
 void elec_fft_release(elec_fft *fft) {
   pthread_mutex_lock(&planner);
-  for (int way = FORWARD; way <= BACKWARD; way++) {
-    if (fft->plane_plan[way]) fftw_destroy_plan(fft->plane_plan[way]);
-    if (fft->column_plan[way]) fftw_destroy_plan(fft->column_plan[way]);
-  }
+  for (int n = 0; n < 6; n++)
+    if (fft->plans[n / 2][n % 2]) fftw_destroy_plan(fft->plans[n / 2][n % 2]);
   pthread_mutex_unlock(&planner);
-  elec_planes_release(&fft->planes);
-  elec_release(&fft->transpose.storage);
-  elec_release(&fft->column_storage);
+  elec_release(&fft->pencils.storage);
   elec_release(&fft->scratch);
-  elec_release(&fft->by_plane);
-  elec_release(&fft->by_column);
+  elec_release(&fft->rows);
+  elec_release(&fft->strips);
 }
 
-/* `by_plane` holds every column on this rank's planes, column by column. `by_column` holds this
-   rank's columns on the planes of each other rank, in the same layout. */
-elec_status elec_fft_connect(elec_fft *fft, const elec_brick *brick) {
-  const elec_context *context = &fft->context;
-  const elec_planes *planes = &fft->planes;
-  ELEC_TRY(elec_planes_connect(&fft->planes, context, brick, fft->size[2]));
-  elec_route *route = &fft->transpose;
-  ELEC_TRY(elec_route_clear(route, context));
-  int received = 0;
-  for (int rank = 0; rank < context->size; rank++) {
-    const int first = elec_share(fft->column_total, rank, context->size);
-    route->out_at[rank] = 2 * first * planes->count;
-    if (rank == context->rank) continue;
-    const int columns = elec_share(fft->column_total, rank + 1, context->size) - first;
-    const int their_planes = elec_share(planes->used_count, rank + 1, context->size) -
-                             elec_share(planes->used_count, rank, context->size);
-    route->out_count[rank] = 2 * columns * planes->count;
-    route->in_at[rank] = received;
-    route->in_count[rank] = 2 * fft->column_count * their_planes;
-    received += route->in_count[rank];
-  }
-  const size_t own = (size_t)fft->column_total * planes->count;
-  return elec_reserve(&fft->by_plane, own * sizeof(double complex)) &&
-                 elec_reserve(&fft->by_column, received * sizeof(double))
+elec_status elec_fft_prepare(elec_fft *fft, const elec_path *path, elec_columns *columns) {
+  columns->path = path;
+  return elec_reserve(&fft->rows, path->to_rows.length * sizeof(double)) &&
+                 elec_reserve(&fft->strips, path->to_strips.length * sizeof(double complex)) &&
+                 elec_reserve(&columns->storage, path->to_columns.length * sizeof(twin_waves))
              ? ELEC_OK
              : ELEC_NO_MEMORY;
 }
 
-/* Copies this rank's column `column` between `line` and the pieces that the ranks exchange. */
-static void copy_column(const elec_fft *fft, int column, double complex *line, int way) {
-  const elec_context *context = &fft->context;
-  for (int rank = 0, end = 0; rank < context->size; rank++) {
-    const int begin = end;
-    end = elec_share(fft->planes.used_count, rank + 1, context->size);
-    double complex *piece =
-        rank == context->rank
-            ? (double complex *)fft->by_plane.data + fft->transpose.out_at[rank] / 2
-            : (double complex *)fft->by_column.data + fft->transpose.in_at[rank] / 2;
-    piece += (size_t)column * (end - begin);
-    const int *used = fft->planes.used + begin;
-    if (way == FORWARD)
-      for (int u = 0; u < end - begin; u++) line[used[u]] = piece[u];
-    else
-      for (int u = 0; u < end - begin; u++) piece[u] = line[used[u]];
+/* The work on twin `t` of this team, in either direction. */
+typedef struct {
+  const elec_fft *fft;
+  const elec_path *path;
+  elec_values brick;
+  twin_waves *columns;
+  elec_direction direction;
+  int t;
+} twin_job;
+
+static void copy_patches(twin_job job, double complex *rows) {
+  const elec_pencils *pencils = &job.fft->pencils;
+  const elec_path *path = job.path;
+  const elec_run held = elec_rows_of(pencils, pencils->seat.member);
+  if (job.direction == ELEC_FORWARD) memset(rows, 0, sizeof *rows * held.count * pencils->size[0]);
+  for (int n = path->first_arrival[job.t]; n < path->first_arrival[job.t + 1]; n++) {
+    const elec_arrival from = path->arrivals[n];
+    char *values = from.own ? job.brick.data : job.fft->rows.data;
+    const elec_patch patch = {from.rectangle,
+                              values + from.at * elec_value_bytes(job.brick.single),
+                              from.own ? path->brick.row_stride : 0,
+                              pencils->size,
+                              held.first,
+                              held.count,
+                              (double *)rows};
+    ELEC_CALL_STENCIL(job.fft->context.simd, job.brick.single, elec_patch, &patch,
+                      job.direction == ELEC_BACKWARD);
   }
 }
 
-static void planes_forward(const elec_fft *fft, int own) {
-  const int count = fft->planes.count;
-  const bool paired = own + 1 < count;
-  double complex *plane = scratch_of_thread(fft, 0), *waves = scratch_of_thread(fft, 1);
-  memset(plane, 0, (size_t)fft->size[0] * fft->size[1] * sizeof *plane);
-  for (int part = 0; part <= paired; part++)
-    elec_planes_add_patches(&fft->planes, own + part, fft->size, (double *)plane + part);
-  fftw_execute_dft(fft->plane_plan[FORWARD], plane, waves);
-  double complex *out = (double complex *)fft->by_plane.data + own;
-  for (int c = 0; c < fft->column_total; c++, out += count) {
-    __builtin_prefetch(out + (size_t)COLUMNS_AHEAD * count + 1, 1);
-    const double complex wave = waves[fft->columns[c].at];
-    const double complex mirror = conj(waves[fft->columns[c].mirror]);
-    out[0] = 0.5 * (wave + mirror);
-    if (paired) out[1] = 0.5 * CMPLX(cimag(wave - mirror), -creal(wave - mirror));
-  }
-}
-
-static void planes_backward(const elec_fft *fft, int own) {
-  const int count = fft->planes.count;
-  const bool paired = own + 1 < count;
-  double complex *waves = scratch_of_thread(fft, 0), *plane = scratch_of_thread(fft, 1);
-  memset(waves, 0, (size_t)fft->size[0] * fft->size[1] * sizeof *waves);
-  const double complex *in = (double complex *)fft->by_plane.data + own;
-  for (int c = 0; c < fft->column_total; c++, in += count) {
-    __builtin_prefetch(in + (size_t)COLUMNS_AHEAD * count + 1);
-    const double complex a = in[0], b = paired ? in[1] : 0;
-    waves[fft->columns[c].at] = CMPLX(creal(a) - cimag(b), cimag(a) + creal(b));
-    waves[fft->columns[c].mirror] = CMPLX(creal(a) + cimag(b), creal(b) - cimag(a));
-  }
-  fftw_execute_dft(fft->plane_plan[BACKWARD], waves, plane);
-  for (int part = 0; part <= paired; part++)
-    elec_planes_fill_patches(&fft->planes, own + part, fft->size, (double *)plane + part);
-}
-
-void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double complex *base,
-                      double complex *spectrum) {
-  const elec_context *context = &fft->context;
-  const size_t length = fft->size[2];
-  elec_route_forward(&fft->planes.route, context, brick->values, fft->planes.visitors);
-#pragma omp taskloop num_tasks(elec_task_count(context))
-  for (int own = 0; own < fft->planes.count; own += 2) planes_forward(fft, own);
-  elec_route_forward(&fft->transpose, context, fft->by_plane.data, fft->by_column.data);
-  const int parts = elec_task_count(context);
-#pragma omp taskloop grainsize(1)
-  for (int part = 0; part < parts; part++) {
-    double complex *line = memset(scratch_of_thread(fft, 0), 0, length * sizeof *line);
-    const int end = elec_share(fft->column_count, part + 1, parts);
-    for (int c = elec_share(fft->column_count, part, parts); c < end; c++) {
-      double complex *waves = spectrum + c * length;
-      copy_column(fft, c, line, FORWARD);
-      fftw_execute_dft(fft->column_plan[FORWARD], line, waves);
-      for (size_t z = 0; base && z < length; z++) waves[z] += base[c * length + z];
+/* Between this member's rows of waves and the pieces for the members of its team. */
+static void copy_rows(twin_job job, double complex *waves) {
+  const elec_pencils *pencils = &job.fft->pencils;
+  const int rows = elec_rows_of(pencils, pencils->seat.member).count, length = pencils->size[0];
+  const bool forward = job.direction == ELEC_FORWARD;
+  if (!forward) memset(waves, 0, sizeof *waves * rows * length);
+  for (int member = 0; member < pencils->members; member++) {
+    double complex *piece = (double complex *)job.fft->strips.data +
+                            job.path->to_strips.out[member].at +
+                            (size_t)job.t * rows * elec_strip_count(pencils, member);
+    for (double complex *row = waves; row < waves + (size_t)rows * length; row += length) {
+      for (int n = member; n <= pencils->last_wave; n += pencils->members, piece += 2) {
+        if (forward) {
+          piece[0] = row[n];
+          piece[1] = row[n ? length - n : 0];
+        } else {
+          row[n ? length - n : 0] = piece[1];
+          row[n] = piece[0];
+        }
+      }
     }
   }
 }
 
-void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *data,
-                       elec_brick *brick) {
-  const elec_context *context = &fft->context;
-#pragma omp taskloop num_tasks(elec_task_count(context))
-  for (int c = 0; c < fft->column_count; c++) {
-    double complex *waves = scratch_of_thread(fft, 0), *line = scratch_of_thread(fft, 1);
-    source(data, c, waves);
-    fftw_execute_dft(fft->column_plan[BACKWARD], waves, line);
-    copy_column(fft, c, line, BACKWARD);
+/* Between the pieces from the members of the team and this member's strips. */
+static void copy_strips(twin_job job, double complex *strips) {
+  const elec_pencils *pencils = &job.fft->pencils;
+  const size_t width = elec_strip_count(pencils, pencils->seat.member);
+  for (int member = 0; member < pencils->members; member++) {
+    const size_t count = width * elec_rows_of(pencils, member).count;
+    double complex *piece =
+        (double complex *)job.fft->strips.data + job.path->to_strips.in[member].at + job.t * count;
+    const bool forward = job.direction == ELEC_FORWARD;
+    memcpy(forward ? strips : piece, forward ? piece : strips, count * sizeof *piece);
+    strips += count;
   }
-  elec_route_backward(&fft->transpose, context, fft->by_column.data, fft->by_plane.data);
-#pragma omp taskloop num_tasks(elec_task_count(context))
-  for (int own = 0; own < fft->planes.count; own += 2) planes_backward(fft, own);
-  elec_route_backward(&fft->planes.route, context, fft->planes.visitors, brick->values);
+}
+
+/* Between the waves of the complex plane and those of its two real ones, column by column. */
+static void copy_columns(twin_job job, double complex *restrict waves) {
+  const elec_pencils *pencils = &job.fft->pencils;
+  const elec_route *route = &job.path->to_columns;
+  const size_t strips = elec_strip_count(pencils, pencils->seat.member);
+  if (job.direction == ELEC_BACKWARD) memset(waves, 0, sizeof *waves * strips * pencils->size[1]);
+  for (const elec_piece *piece = route->out; piece < route->out + route->out_count; piece++) {
+    const elec_run run = elec_columns_of(pencils, elec_seat_of(pencils, piece->rank).team);
+    const elec_column *column = pencils->columns + run.first;
+    twin_waves *restrict two = job.columns + piece->at + (size_t)job.t * run.count;
+    for (int c = 0; job.direction == ELEC_FORWARD && c < run.count; c++) {
+      const double complex wave = waves[column[c].at], mirror = conj(waves[column[c].mirror]);
+      two[c][0] = 0.5 * (wave + mirror);
+      two[c][1] = 0.5 * CMPLX(cimag(wave - mirror), -creal(wave - mirror));
+    }
+    for (int c = 0; job.direction == ELEC_BACKWARD && c < run.count; c++) {
+      const double complex a = two[c][0], b = two[c][1];
+      waves[column[c].at] = CMPLX(creal(a) - cimag(b), cimag(a) + creal(b));
+      waves[column[c].mirror] = CMPLX(creal(a) + cimag(b), creal(b) - cimag(a));
+    }
+  }
+}
+
+enum { ALONG_X = 1, ALONG_Y = 2 };
+
+/* A lone member does both axes at once, while the twin is in its cache. */
+static void transform_twin(twin_job job, int axes) {
+  double complex *outer = scratch_of_thread(job.fft, 0), *between = scratch_of_thread(job.fft, 1);
+  fftw_plan along_x = job.fft->plans[0][job.direction], along_y = job.fft->plans[1][job.direction];
+  const bool forward = job.direction == ELEC_FORWARD;
+  if (axes & (forward ? ALONG_X : ALONG_Y)) {
+    (forward ? copy_patches : copy_columns)(job, outer);
+    fftw_execute_dft(forward ? along_x : along_y, outer, between);
+  }
+  if (axes != (ALONG_X | ALONG_Y)) (axes == ALONG_X ? copy_rows : copy_strips)(job, between);
+  if (axes & (forward ? ALONG_Y : ALONG_X)) {
+    fftw_execute_dft(forward ? along_y : along_x, between, outer);
+    (forward ? copy_columns : copy_patches)(job, outer);
+  }
+}
+
+static void transform_twins(twin_job job, int axes) {
+  const elec_pencils *pencils = &job.fft->pencils;
+  const int count = elec_twins_of(job.path, pencils, pencils->seat.team).count;
+#pragma omp taskloop num_tasks(elec_task_count(&job.fft->context)) firstprivate(job)
+  for (int t = 0; t < count; t++) {
+    job.t = t;
+    transform_twin(job, axes);
+  }
+}
+
+static void transform_planes(const elec_fft *fft, elec_values brick, elec_columns *columns,
+                             elec_direction direction) {
+  const twin_job job = {fft, columns->path, brick, columns->storage.data, direction, 0};
+  if (fft->pencils.members == 1) {
+    transform_twins(job, ALONG_X | ALONG_Y);
+    return;
+  }
+  transform_twins(job, direction == ELEC_FORWARD ? ALONG_X : ALONG_Y);
+  elec_route_run(&job.path->to_strips, &fft->context, direction, fft->strips.data,
+                 sizeof(double complex));
+  transform_twins(job, direction == ELEC_FORWARD ? ALONG_Y : ALONG_X);
+}
+
+void elec_fft_to_columns(const elec_fft *fft, elec_values brick, elec_columns *columns) {
+  const elec_path *path = columns->path;
+  const size_t bytes = elec_value_bytes(brick.single);
+  elec_path_pack(path, &fft->pencils, ELEC_FORWARD, brick.data, fft->rows.data, bytes);
+  elec_route_run(&path->to_rows, &fft->context, ELEC_FORWARD, fft->rows.data, bytes);
+  transform_planes(fft, brick, columns, ELEC_FORWARD);
+  elec_route_run(&path->to_columns, &fft->context, ELEC_FORWARD, columns->storage.data,
+                 sizeof(twin_waves));
+}
+
+void elec_fft_from_columns(const elec_fft *fft, elec_columns *columns, elec_values brick) {
+  const elec_path *path = columns->path;
+  const size_t bytes = elec_value_bytes(brick.single);
+  elec_route_run(&path->to_columns, &fft->context, ELEC_BACKWARD, columns->storage.data,
+                 sizeof(twin_waves));
+  transform_planes(fft, brick, columns, ELEC_BACKWARD);
+  elec_route_run(&path->to_rows, &fft->context, ELEC_BACKWARD, fft->rows.data, bytes);
+  elec_path_pack(path, &fft->pencils, ELEC_BACKWARD, brick.data, fft->rows.data, bytes);
+}
+
+/* Adds this rank's column `column` to `line`, or with `back` fills it from there. The pieces come
+   in the order of the teams, and so of the twins. */
+static inline void copy_line(const elec_columns *columns, size_t column_count, int column,
+                             double complex *restrict line, int length, bool back) {
+  const elec_route *route = &columns->path->to_columns;
+  const int *used = columns->path->used;
+  twin_waves *buffer = columns->storage.data;
+  for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++) {
+    for (size_t at = piece->at + column; at < piece->at + piece->count; at += column_count) {
+      const int twin = *used++;
+      /* The next columns of so many twins are too far apart for the processor to fetch ahead. */
+      __builtin_prefetch(buffer + at + 4);
+      for (int side = 0; side < 2; side++) {
+        const int plane = 2 * twin + side, z = plane < length ? plane : plane % length;
+        if (back)
+          buffer[at][side] = line[z];
+        else
+          line[z] += buffer[at][side];
+      }
+    }
+  }
+}
+
+void elec_fft_filter(const elec_fft *fft, const elec_columns *const *sources, int count,
+                     elec_wave_filter *filter, const void *data, elec_columns *result) {
+  const int parts = elec_task_count(&fft->context), length = fft->pencils.size[2];
+  const int columns = elec_columns_of(&fft->pencils, fft->pencils.seat.team).count;
+#pragma omp taskloop grainsize(1)
+  for (int part = 0; part < parts; part++) {
+    const elec_run run = elec_run_of(columns, part, parts);
+    for (int c = run.first; c < run.first + run.count; c++) {
+      double complex *line = scratch_of_thread(fft, 0), *waves = scratch_of_thread(fft, 1);
+      memset(line, 0, length * sizeof *line);
+      for (int n = 0; n < count; n++) copy_line(sources[n], columns, c, line, length, false);
+      fftw_execute_dft(fft->plans[2][ELEC_FORWARD], line, waves);
+      filter(data, part, c, waves);
+      if (!result) continue;
+      fftw_execute_dft(fft->plans[2][ELEC_BACKWARD], waves, line);
+      copy_line(result, columns, c, line, length, true);
+    }
+  }
 }

@@ -1,13 +1,9 @@
-/* The distributed real-to-complex transform between bricks and a spectrum.
-
-   Planes of z are transformed two at a time, as the real and imaginary parts of one complex plane.
-   Of the resulting columns along z only one of each conjugate pair is kept, and only those within
-   the wave cutoff; they are shared out over the ranks. A spectrum is this rank's columns, each
-   size[2] complex numbers long. */
+/* The distributed transform along a path: in x and y between the bricks and the columns, and in z
+   for one column at a time, so that no whole spectrum is ever stored. */
 #ifndef ELEC_FFT_H
 #define ELEC_FFT_H
 
-#include "core/mesh/planes.h"
+#include "core/mesh/path.h"
 
 #include <complex.h>
 #include <fftw3.h>
@@ -17,36 +13,42 @@
 #endif
 
 typedef struct {
-  int n[2];       /* signed wave indices */
-  int at, mirror; /* where the wave and its conjugate are in a plane */
-} elec_column;
-
-typedef struct {
   elec_context context;
-  int size[3];
-  int column_total, first_column, column_count;
-  elec_column *columns; /* those of all ranks */
-  fftw_plan plane_plan[2], column_plan[2];
+  elec_pencils pencils;
+  fftw_plan plans[3][2]; /* by axis and direction */
   size_t scratch_stride;
-  elec_planes planes;
-  elec_route transpose;
-  elec_buffer column_storage, scratch, by_plane, by_column;
+  elec_buffer scratch, rows, strips;
 } elec_fft;
 
-/* Writes this rank's column `column` of the spectrum to be transformed. Called from threads. */
-typedef void elec_column_source(const void *data, int column, double complex *waves);
+/* This rank's columns on the planes that a path uses: the buffer of its last route. */
+typedef struct {
+  const elec_path *path;
+  elec_buffer storage;
+} elec_columns;
+
+/* The values of a brick. */
+typedef struct {
+  void *data;
+  bool single;
+} elec_values;
 
 elec_status elec_fft_init(elec_fft *fft, const elec_context *context, const elec_cell *cell,
                           const elec_mesh_shape *shape);
 void elec_fft_release(elec_fft *fft);
 
-/* The rest is collective. Transforms make tasks, and use the brick that was last connected. */
-elec_status elec_fft_connect(elec_fft *fft, const elec_brick *brick);
+/* Makes room for the columns of a connected path, and for the traffic on the way to them. */
+elec_status elec_fft_prepare(elec_fft *fft, const elec_path *path, elec_columns *columns);
 
-/* spectrum = the transform of the sum of all ranks' bricks, plus `base` unless that is NULL. */
-void elec_fft_forward(elec_fft *fft, const elec_brick *brick, const double complex *base,
-                      double complex *spectrum);
-void elec_fft_backward(elec_fft *fft, elec_column_source *source, const void *data,
-                       elec_brick *brick);
+/* Between the sum of all ranks' bricks and the columns. Collective, and make tasks. */
+void elec_fft_to_columns(const elec_fft *fft, elec_values brick, elec_columns *columns);
+void elec_fft_from_columns(const elec_fft *fft, elec_columns *columns, elec_values brick);
+
+/* Changes the waves of this rank's column `column`. A part runs its columns in order. */
+typedef void elec_wave_filter(const void *data, int part, int column, double complex *waves);
+
+/* Transforms the sum of `count` sources along z, filters it, and transforms it back into `result`
+   unless that is NULL. Makes elec_task_count tasks, the parts. */
+void elec_fft_filter(const elec_fft *fft, const elec_columns *const *sources, int count,
+                     elec_wave_filter *filter, const void *data, elec_columns *result);
 
 #endif

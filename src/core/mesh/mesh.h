@@ -15,6 +15,7 @@ typedef struct {
   int order;       /* of the B-splines, 2 to ELEC_MAX_ORDER */
   bool spectral;   /* gradients by multiplying with i k, not by differentiating the splines */
   double k_cutoff; /* waves that are all beyond this are not transformed */
+  double filled;   /* the share of the planes of z that lie inside the unpadded box */
 } elec_mesh_shape;
 
 typedef struct elec_mesh elec_mesh;
@@ -24,21 +25,19 @@ enum { ELEC_LONGEST_AXIS = 16384 };
 /* ELEC_TOO_FINE for a mesh that cannot be indexed on this many ranks. */
 elec_status elec_mesh_within_limits(const elec_context *context, const elec_mesh_shape *shape);
 
-/* About what a rank will need, if atoms fill this share of the planes. */
+/* About what a rank will need. */
 double elec_mesh_bytes(const elec_context *context, const elec_green *green,
-                       const elec_mesh_shape *shape, double filled);
+                       const elec_mesh_shape *shape);
 
 elec_status elec_mesh_create(const elec_context *context, const elec_green *green,
                              const elec_mesh_shape *shape, elec_mesh **mesh);
 void elec_mesh_destroy(elec_mesh *mesh);
 
-/* Follows a change of the cell with the same mesh. The sources must be set again. */
+/* Follows a change of the cell with the same mesh. Kept sources no longer hold. */
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green);
 
-/* The rest is collective. Any rank may hold any of the sources and targets.
-   These two make tasks. */
-elec_status elec_mesh_set_sources(elec_mesh *mesh, elec_charges sources, elec_source_role role);
-elec_status elec_mesh_field(elec_mesh *mesh, elec_points targets, elec_field field);
+/* The rest is collective. This one makes tasks. */
+elec_status elec_mesh_apply(elec_mesh *mesh, const elec_wave_job *job);
 
 /* One step goes pair by pair. Two steps first find each atom's potential on the mesh, then sample
    it. */

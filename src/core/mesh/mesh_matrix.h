@@ -15,8 +15,15 @@ typedef struct {
   int order, planes;
   const elec_stencil *stencils;
   const elec_brick *atoms;
-  const elec_brick *green; /* by the difference of two nodes */
+  /* The Green's function by the difference of two nodes of that brick: for each difference in z
+     that occurs, a plane of this rectangle, row by row. */
+  elec_rectangle differences;
+  const double *const *green;
 } elec_mesh_pairs;
+
+static inline size_t elec_rectangle_area(elec_rectangle rectangle) {
+  return (size_t)rectangle.extent[0] * rectangle.extent[1];
+}
 
 /* Atoms with the same mesh coordinate z, by rising number. */
 typedef struct {
@@ -31,9 +38,9 @@ typedef struct {
 ELEC_DECLARE_KERNEL(void, elec_pair_layers, const elec_mesh_pairs *pairs, elec_layer a,
                     elec_layer b, double *work, double *const *rows);
 
-/* Sets `out`, a plane of the atoms' brick, to the potential of atom i on plane z of the mesh, by
+/* Sets `out`, a twin of the atoms' brick, to the potential of atom i on that twin of the mesh, by
    three one-dimensional convolutions. `work` holds 2 (rows + 8) (columns + 16) doubles. */
-ELEC_DECLARE_KERNEL(void, elec_atom_on_plane, const elec_mesh_pairs *pairs, int i, int z,
+ELEC_DECLARE_KERNEL(void, elec_atom_on_twin, const elec_mesh_pairs *pairs, int i, int twin,
                     double *work, double *out);
 
 #endif

@@ -6,13 +6,11 @@ enum { SPAN = 2 * ELEC_MAX_ORDER };
 
 /* The plane of the Green's function for a difference z of nodes, and the place of (x, y) in it. */
 ELEC_INLINE const double *green_plane(const elec_mesh_pairs *pairs, int z) {
-  while (z < 0) z += pairs->planes;
-  return pairs->green->values +
-         pairs->green->place[z] * elec_rectangle_area(pairs->green->rectangle);
+  return pairs->green[elec_wrap(z, pairs->planes)];
 }
 
 ELEC_INLINE size_t green_offset(const elec_mesh_pairs *pairs, int x, int y) {
-  const elec_rectangle rectangle = pairs->green->rectangle;
+  const elec_rectangle rectangle = pairs->differences;
   return (size_t)(y - rectangle.low[1]) * rectangle.extent[0] + (x - rectangle.low[0]);
 }
 
@@ -51,8 +49,8 @@ ELEC_INLINE vec sum_plane(const double *nodes, size_t stride, int reach, const o
 void ELEC_KERNEL(elec_pair_layers)(const elec_mesh_pairs *pairs, elec_layer a, elec_layer b,
                                    double *work, double *const *rows) {
   const int reach = pairs->order - 1;
-  const size_t stride = pairs->green->rectangle.extent[0],
-               area = elec_rectangle_area(pairs->green->rectangle);
+  const size_t stride = pairs->differences.extent[0],
+               area = elec_rectangle_area(pairs->differences);
   const elec_stencil *stencils = pairs->stencils;
   overlap z = correlate(&stencils[a.atoms[0]], &stencils[b.atoms[0]], 2, reach);
   const double *planes[SPAN];
@@ -95,8 +93,7 @@ ELEC_INLINE void combine(const double *weight, const double *const in[ELEC_MAX_O
   }
 }
 
-void ELEC_KERNEL(elec_atom_on_plane)(const elec_mesh_pairs *pairs, int i, int z, double *work,
-                                     double *out) {
+static void atom_on_plane(const elec_mesh_pairs *pairs, int i, int z, double *work, double *out) {
   const elec_stencil atom = pairs->stencils[i];
   const int reach = pairs->order - 1;
   const int columns = pairs->atoms->rectangle.extent[0], rows = pairs->atoms->rectangle.extent[1];
@@ -110,12 +107,18 @@ void ELEC_KERNEL(elec_atom_on_plane)(const elec_mesh_pairs *pairs, int i, int z,
     by_y[n] = after_z + (reach - node) * stride;
     by_x[n] = after_y + (reach - node);
   }
-  const size_t green_stride = pairs->green->rectangle.extent[0];
+  const size_t green_stride = pairs->differences.extent[0];
   for (int y = 0; y < rows + reach; y++)
     combine(atom.weight[2], by_z, y * green_stride, columns + reach, after_z + y * stride);
   for (int y = 0; y < rows; y++)
     combine(atom.weight[1], by_y, y * stride, columns + reach, after_y + y * stride);
-  /* Each row runs over into the next, which is written after it. */
-  for (int y = 0; y < rows; y++)
-    combine(atom.weight[0], by_x, y * stride, columns, out + (size_t)y * columns);
+  for (int y = 0; y < rows; y++, out += pairs->atoms->row_stride) {
+    combine(atom.weight[0], by_x, y * stride, columns, work);
+    for (size_t x = 0; x < (size_t)columns; x++) out[2 * x] = work[x];
+  }
+}
+
+void ELEC_KERNEL(elec_atom_on_twin)(const elec_mesh_pairs *pairs, int i, int twin, double *work,
+                                    double *out) {
+  for (int side = 0; side < 2; side++) atom_on_plane(pairs, i, 2 * twin + side, work, out + side);
 }

@@ -1,4 +1,4 @@
-#include "core/near/near_kernel.h"
+#include "core/near/plan.h"
 
 #include <float.h>
 #include <math.h>
@@ -6,37 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SCREENED, GAUSSIAN };
-
 /* Covers the rounding of positions in the tree. */
 static const double TREE_MARGIN = 1.002;
 
-/* What one rank may spend on stored terms. */
-static const double MOST_FROZEN_BYTES = 512e6;
-
-/* One task's lists, for a run of the targets' leaves. */
-typedef struct {
-  elec_buffer records[2], terms;
-  size_t length[2];
-  elec_status status;
-} share;
-
-struct elec_near {
-  elec_context context;
-  elec_near_job job;
-  bool gaussian_only, frozen, single;
-  enum { MOVING, PAUSED, STORED } state;
-  double allowed_rounding;
-  int parts;
-  elec_tree targets, sources;
-  elec_buffer clusters, float_clusters, charges, candidates;
-  elec_buffer in_use; /* for each cluster, a bit for each kind of list that has it */
-  share shares[];
-};
-
 elec_near *elec_near_create(const elec_context *context, const elec_screening *screening,
                             bool gaussian_only) {
-  elec_near *near = calloc(1, sizeof *near + elec_task_count(context) * sizeof(share));
+  elec_near *near = calloc(1, sizeof *near + elec_task_count(context) * sizeof(elec_near_share));
   if (!near) return NULL;
   near->context = *context;
   near->parts = elec_task_count(context);
@@ -50,18 +25,13 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
 
 void elec_near_destroy(elec_near *near) {
   if (!near) return;
-  for (int part = 0; part < near->parts; part++) {
-    for (int kind = SCREENED; kind <= GAUSSIAN; kind++)
-      elec_release(&near->shares[part].records[kind]);
-    elec_release(&near->shares[part].terms);
-  }
+  for (elec_near_share *share = near->shares; share < near->shares + near->parts; share++)
+    ELEC_RELEASE_ALL(&share->records[0], &share->records[1], &share->terms,
+                     &share->overlaps.records, &share->overlaps.terms);
   elec_tree_release(&near->targets);
   elec_tree_release(&near->sources);
-  elec_release(&near->clusters);
-  elec_release(&near->float_clusters);
-  elec_release(&near->charges);
-  elec_release(&near->candidates);
-  elec_release(&near->in_use);
+  ELEC_RELEASE_ALL(&near->clusters, &near->float_clusters, &near->charges, &near->candidates,
+                   &near->in_use);
   free(near);
 }
 
@@ -95,9 +65,7 @@ static elec_status fill_tree(elec_tree *tree, elec_atoms atoms, elec_subset subs
   return ELEC_OK;
 }
 
-/* Copies the sources into the clusters that the `kinds` of list use, or with none into all, widths
-   included. The last cluster is filled up with uncharged copies. */
-static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
+void elec_near_refresh(elec_near *near, elec_atoms atoms, int kinds) {
   const elec_item *items = near->sources.items;
   const int count = near->sources.count;
   const unsigned char *in_use = near->in_use.data;
@@ -112,24 +80,6 @@ static void refresh(elec_near *near, elec_atoms atoms, int kinds) {
       for (int d = 0; d < 3; d++) clusters[leaf].x[d][lane] = atoms.x[3 * atom + d];
       clusters[leaf].q[lane] = real ? atoms.q[atom] : 0;
       if (!kinds) clusters[leaf].width2[lane] = atoms.width2[atom];
-    }
-  }
-}
-
-static void refresh_floats(elec_near *near, elec_atoms atoms) {
-  const elec_item *items = near->sources.items;
-  const int count = near->sources.count;
-  const unsigned char *in_use = near->in_use.data;
-  elec_float_cluster *clusters = near->float_clusters.data;
-  const elec_near_job *job = &near->job;
-#pragma omp taskloop num_tasks(2 * near->context.threads)
-  for (int leaf = 0; leaf < near->sources.leaves; leaf++) {
-    for (int lane = 0; in_use[leaf] && lane < ELEC_LEAF; lane++) {
-      const bool real = leaf * ELEC_LEAF + lane < count;
-      const size_t atom = items[leaf * ELEC_LEAF + (real ? lane : 0)].id;
-      for (int d = 0; d < 3 && near->state != STORED; d++)
-        clusters[leaf].field[d][lane] = elec_near_coordinate(job, &atoms.x[3 * atom], d);
-      clusters[leaf].field[3][lane] = real ? (float)atoms.q[atom] : 0;
     }
   }
 }
@@ -151,24 +101,19 @@ static elec_status choose_precision(elec_near *near, const double origin[3], dou
   return near->single ? ELEC_OK : ELEC_NO_MEMORY;
 }
 
-static elec_records records_of(const elec_near *near, int part, int kind) {
-  const int *begin = near->shares[part].records[kind].data;
-  return (elec_records){begin, begin ? begin + near->shares[part].length[kind] : NULL};
-}
-
 static void mark_clusters_in_use(elec_near *near) {
   unsigned char *in_use = memset(near->in_use.data, 0, near->sources.leaves);
   for (int part = 0; part < near->parts; part++) {
-    for (int kind = SCREENED; kind <= GAUSSIAN; kind++) {
-      const elec_records records = records_of(near, part, kind);
+    for (int kind = ELEC_SCREENED; kind <= ELEC_GAUSSIAN; kind++) {
+      const elec_records records = elec_near_records(near, part, kind);
       for (const int *record = records.begin; record < records.end; record += 2 + record[1])
         for (int c = 0, count = record[1]; c < count; c++) in_use[record[2 + c]] |= 1 << kind;
     }
   }
 }
 
-static elec_status list_leaf(const elec_near *near, share *lists, int kind, int leaf, double radius,
-                             double unit) {
+static elec_status list_leaf(const elec_near *near, elec_near_share *lists, int kind, int leaf,
+                             double radius, double unit) {
   const elec_item *items = near->targets.items + leaf * ELEC_LEAF;
   const int count = elec_node_end(&near->targets, (elec_node){0, leaf, 1}) - leaf * ELEC_LEAF;
   const elec_item_box box = elec_box_round(items, count);
@@ -191,9 +136,10 @@ static elec_status list_leaf(const elec_near *near, share *lists, int kind, int 
 }
 
 static elec_status list_share(elec_near *near, int part, const double radius[2], double unit) {
-  share *lists = &near->shares[part];
+  elec_near_share *lists = &near->shares[part];
   const int leaves = near->targets.leaves, end = elec_share(leaves, part + 1, near->parts);
-  for (int kind = near->gaussian_only ? GAUSSIAN : SCREENED; kind <= GAUSSIAN; kind++)
+  for (int kind = near->gaussian_only ? ELEC_GAUSSIAN : ELEC_SCREENED; kind <= ELEC_GAUSSIAN;
+       kind++)
     for (int leaf = elec_share(leaves, part, near->parts); leaf < end; leaf++)
       ELEC_TRY(list_leaf(near, lists, kind, leaf, radius[kind], unit));
   return ELEC_OK;
@@ -203,10 +149,10 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
                            elec_subset sources, double skin) {
   const int parts = near->parts, threads = near->context.threads;
   for (int part = 0; part < parts; part++)
-    near->shares[part].length[SCREENED] = near->shares[part].length[GAUSSIAN] = 0;
+    near->shares[part].length[ELEC_SCREENED] = near->shares[part].length[ELEC_GAUSSIAN] = 0;
   near->sources.count = near->sources.leaves = 0;
-  near->frozen = near->single = false;
-  near->state = MOVING;
+  near->frozen = near->overlaps_known = near->single = false;
+  near->state = ELEC_MOVING;
   if (!targets.count) return ELEC_OK;
 
   const double cutoff = near->job.screening.cutoff;
@@ -216,7 +162,7 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   const double screened_reach = sqrt(near->job.screened_series.limit) / near->job.screening.g;
   const double radius[2] = {fmin(cutoff, fmax(screened_reach, reach)) + skin,
                             fmin(reach, cutoff) + skin};
-  const double unit = TREE_MARGIN * radius[near->gaussian_only ? GAUSSIAN : SCREENED];
+  const double unit = TREE_MARGIN * radius[near->gaussian_only ? ELEC_GAUSSIAN : ELEC_SCREENED];
   const double *origin = &atoms.x[3 * (size_t)targets.index[0]];
   ELEC_TRY(fill_tree(&near->targets, atoms, targets, origin, unit, true, threads));
   ELEC_TRY(fill_tree(&near->sources, atoms, sources, origin, unit, false, threads));
@@ -230,7 +176,7 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   if (!near->job.clusters || !elec_reserve(&near->in_use, near->sources.leaves) ||
       !elec_reserve(&near->candidates, sizeof(int) * threads * near->sources.leaves))
     return ELEC_NO_MEMORY;
-  refresh(near, atoms, 0);
+  elec_near_refresh(near, atoms, 0);
 #pragma omp taskloop grainsize(1)
   for (int part = 0; part < parts; part++)
     near->shares[part].status = list_share(near, part, radius, unit);
@@ -239,92 +185,11 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   return choose_precision(near, origin, unit);
 }
 
-/* Clang 16 crashes on this as the body of a taskloop. */
-static void sum_share(elec_near *near, int part, bool screened, const elec_field *field) {
-  const elec_simd simd = near->context.simd;
-  if (screened && near->single)
-    ELEC_CALL(simd, elec_screened_sum_single, &near->job, records_of(near, part, SCREENED),
-              near->state == MOVING ? NULL : near->shares[part].terms.data, near->state == STORED,
-              field->potential);
-  else if (screened)
-    ELEC_CALL(simd, elec_screened_sum, &near->job, records_of(near, part, SCREENED),
-              field->potential);
-  ELEC_CALL(simd, elec_gaussian_sum, &near->job, records_of(near, part, GAUSSIAN), *field);
-}
-
-static void sum(elec_near *near, elec_atoms atoms, bool screened, elec_field field) {
-  const bool single = screened && near->single;
-  refresh(near, atoms, (screened && !single) << SCREENED | 1 << GAUSSIAN);
-  if (single) refresh_floats(near, atoms);
-#pragma omp taskloop grainsize(1) shared(field)
-  for (int part = 0; part < near->parts; part++) sum_share(near, part, screened, &field);
-  if (single && near->state == PAUSED) near->state = STORED;
-}
-
-void elec_near_freeze(elec_near *near) {
-  const int parts = near->parts;
-  const size_t per_cluster = ELEC_LEAF * (near->single ? sizeof(float) : sizeof(double));
-  size_t bytes = 0;
-  for (int part = 0; part < parts; part++)
-    bytes += near->shares[part].length[SCREENED] * per_cluster;
-  bool room = (double)bytes <= MOST_FROZEN_BYTES &&
-              elec_reserve(&near->charges, sizeof(double) * ELEC_LEAF * near->sources.leaves);
-  for (int part = 0; room && part < parts; part++)
-    room =
-        elec_reserve(&near->shares[part].terms, near->shares[part].length[SCREENED] * per_cluster);
-  if (!room) return;
-#pragma omp taskloop grainsize(1)
-  for (int part = 0; part < parts; part++)
-    ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records_of(near, part, SCREENED),
-              near->single, near->shares[part].terms.data);
-  near->frozen = true;
-}
-
-void elec_near_pause(elec_near *near) {
-  near->state = MOVING;
-  if (!near->single || near->frozen) return;
-  double total = 0;
-  for (int part = 0; part < near->parts; part++) {
-    const int targets = (near->targets.leaves / near->parts + 1) * ELEC_LEAF;
-    const size_t clusters =
-        near->shares[part].length[SCREENED] + (size_t)ELEC_STORED_SLACK * targets;
-    const size_t bytes = clusters * ELEC_LEAF * sizeof(float);
-    if ((total += (double)bytes) > MOST_FROZEN_BYTES ||
-        !elec_reserve(&near->shares[part].terms, bytes))
-      return;
-  }
-  near->state = PAUSED;
-}
-
-static void frozen_sum(elec_near *near, const double *q, double *potential) {
-  const elec_item *items = near->sources.items;
-  const int count = near->sources.count;
-  double *charges = near->charges.data;
-#pragma omp taskloop num_tasks(near->context.threads)
-  for (int i = 0; i < near->sources.leaves * ELEC_LEAF; i++)
-    charges[i] = i < count ? q[items[i].id] : 0;
-#pragma omp taskloop grainsize(1)
-  for (int part = 0; part < near->parts; part++)
-    ELEC_CALL(near->context.simd, elec_tabulated_sum, records_of(near, part, SCREENED),
-              near->single, near->shares[part].terms.data, charges, potential);
-}
-
-void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential) {
-  if (near->frozen)
-    frozen_sum(near, atoms.q, potential);
-  else
-    sum(near, atoms, true, elec_potential_only(potential));
-}
-
-void elec_near_gaussian(elec_near *near, elec_atoms atoms, elec_field field) {
-  sum(near, atoms, false, field);
-}
-
 void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pair_visitor *visit,
                                void *visitor) {
   const double cutoff = near->job.screening.cutoff;
   for (int part = 0; part < near->parts; part++) {
-    const elec_records records = records_of(near, part, GAUSSIAN);
+    const elec_records records = elec_near_records(near, part, ELEC_GAUSSIAN);
     for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
       for (int n = 0; n < record[1] * ELEC_LEAF; n++) {
         const int item = record[2 + n / ELEC_LEAF] * ELEC_LEAF + n % ELEC_LEAF;

@@ -37,7 +37,7 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
                             bool gaussian_only);
 void elec_near_destroy(elec_near *near);
 
-/* Lets later lists find the screened term in single precision, if that moves no atom by more than
+/* Lets the rough sums over later lists be in single precision, if that moves no atom by more than
    `distance`. Not for Wolf's sum. */
 void elec_near_allow_rounding(elec_near *near, double distance);
 
@@ -46,7 +46,7 @@ void elec_near_allow_rounding(elec_near *near, double distance);
 elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset targets,
                            elec_subset sources, double skin);
 
-/* Stores both terms for every listed pair, if there is room, which makes elec_near_potential
+/* Stores the terms of every listed pair, if there is room, which makes the sums
    several times faster. No atom may then move until the pairs are listed again. */
 void elec_near_freeze(elec_near *near);
 
@@ -55,10 +55,10 @@ void elec_near_freeze(elec_near *near);
 void elec_near_pause(elec_near *near);
 
 /* Adds both terms. */
-void elec_near_potential(elec_near *near, elec_atoms atoms, double *potential);
+void elec_near_potential(elec_near *near, elec_atoms atoms, bool rough, double *potential);
 
-/* Adds the Gaussian term alone: potential, gradient, and stress if it is wanted. */
-void elec_near_gaussian(elec_near *near, elec_atoms atoms, elec_field field);
+/* Adds the Gaussian term alone. */
+void elec_near_gaussian(elec_near *near, elec_atoms atoms, bool rough, elec_field field);
 
 /* A target and a source; `width` is 1 / eta. */
 typedef struct {

@@ -218,41 +218,50 @@ ELEC_INLINE size_t pack_gaussian(const elec_cluster *clusters, const int *list, 
   return count;
 }
 
-ELEC_INLINE void gaussian_sum(const elec_near_job *job, elec_records records, elec_field field,
-                              int wanted) {
+/* Packs the pairs in range from the BATCH clusters of a record from `first` on, and counts them. */
+ELEC_INLINE size_t pack_record(const elec_near_job *job, const int *record, int first,
+                               double packed[COLUMNS][PACKED]) {
+  const size_t atom = job->target_index[record[0]];
+  const double *x = &job->atoms.x[3 * atom];
+  const gaussian_target own = {{x[0], x[1], x[2]},
+                               job->atoms.width2[atom],
+                               job->gaussian_series.limit,
+                               job->screening.cutoff * job->screening.cutoff};
   const elec_cluster *clusters = job->clusters;
-  _Alignas(64) double packed[COLUMNS][PACKED];
+  const int *list = record + 2 + first,
+            length = record[1] - first < BATCH ? record[1] - first : BATCH;
+  size_t count = 0;
+#define PACK_GAUSSIAN(c, size)                                                                     \
+  count = pack_gaussian(clusters, list + (c), size, &own, packed, count)
+  IN_GROUPS(length, PACK_GAUSSIAN);
+  for (int k = 0; count && k < COLUMNS; k++) vec_store(packed[k] + count, vec_set(0));
+  return count;
+}
 
+ELEC_INLINE void add_packed(const elec_near_job *job, int wanted, double packed[COLUMNS][PACKED],
+                            size_t at, vec q, gaussian_sums *sums) {
+  const vec d[3] = {vec_load(packed[0] + at), vec_load(packed[1] + at), vec_load(packed[2] + at)};
+  add_gaussians(job, wanted, d, q, vec_load(packed[WIDTH2] + at), sums);
+}
+
+ELEC_INLINE void gaussian_sum(const elec_near_job *job, elec_records records, elec_field field,
+                              int found) {
+  _Alignas(64) double packed[COLUMNS][PACKED];
   for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
-    const size_t target = record[0], atom = job->target_index[target];
-    const double *x = &job->atoms.x[3 * atom];
-    const gaussian_target own = {{x[0], x[1], x[2]},
-                                 job->atoms.width2[atom],
-                                 job->gaussian_series.limit,
-                                 job->screening.cutoff * job->screening.cutoff};
     gaussian_sums sums = {0};
     bool any = false;
     for (int first = 0; first < record[1]; first += BATCH) {
-      const int *list = record + 2 + first,
-                length = record[1] - first < BATCH ? record[1] - first : BATCH;
-      size_t count = 0;
-#define PACK_GAUSSIAN(c, size)                                                                     \
-  count = pack_gaussian(clusters, list + (c), size, &own, packed, count)
-      IN_GROUPS(length, PACK_GAUSSIAN);
-      if (!count) continue;
-      any = true;
-      for (int k = 0; k < COLUMNS; k++) vec_store(packed[k] + count, vec_set(0));
-      for (size_t i = 0; i < count; i += LANES) {
-        const vec d[3] = {vec_load(packed[0] + i), vec_load(packed[1] + i),
-                          vec_load(packed[2] + i)};
-        add_gaussians(job, wanted, d, vec_load(packed[Q] + i), vec_load(packed[WIDTH2] + i), &sums);
-      }
+      const size_t count = pack_record(job, record, first, packed);
+      any = any || count;
+      for (size_t i = 0; i < count; i += LANES)
+        add_packed(job, found, packed, i, vec_load(packed[Q] + i), &sums);
     }
     if (!any) continue;
-    field.potential[target] += vec_sum(sums.potential);
-    for (int a = 0; wanted & ELEC_GRADIENT && a < 3; a++)
+    const size_t target = record[0];
+    if (field.wanted & ELEC_POTENTIAL) field.potential[target] += vec_sum(sums.potential);
+    for (int a = 0; found & field.wanted & ELEC_GRADIENT && a < 3; a++)
       field.gradient[3 * target + a] += vec_sum(sums.gradient[a]);
-    for (int c = 0; wanted & ELEC_STRESS && c < 6; c++)
+    for (int c = 0; found & ELEC_STRESS && c < 6; c++)
       field.stress[6 * target + c] += vec_sum(sums.stress[c]);
   }
 }
@@ -265,6 +274,51 @@ void ELEC_KERNEL(elec_gaussian_sum)(const elec_near_job *job, elec_records recor
     gaussian_sum(job, records, field, ELEC_GRADIENT);
   else
     gaussian_sum(job, records, field, 0);
+}
+
+typedef float overlap_term __attribute__((vector_size(4 * sizeof(float))));
+
+elec_status ELEC_KERNEL(elec_store_overlaps)(const elec_near_job *job, elec_records records,
+                                             elec_overlaps *overlaps) {
+  _Alignas(64) double packed[COLUMNS][PACKED];
+  size_t terms = overlaps->length = 0;
+  for (const int *record = records.begin; record < records.end; record += 2 + record[1]) {
+    const size_t most = (size_t)record[1] * ELEC_LEAF;
+    int *made = elec_reserve(&overlaps->records, (overlaps->length + 2 + most) * sizeof *made);
+    overlap_term *term = elec_reserve(&overlaps->terms, (terms + most) * sizeof *term);
+    if (!made || !term) return ELEC_NO_MEMORY;
+    made += overlaps->length;
+    made[0] = record[0];
+    made[1] = 0;
+    for (int first = 0; first < record[1]; first += BATCH) {
+      for (size_t i = 0, count = pack_record(job, record, first, packed); i < count; i += LANES) {
+        gaussian_sums one = {0};
+        add_packed(job, ELEC_GRADIENT, packed, i, vec_set(1), &one);
+        for (int lane = 0; lane < LANES; lane++) {
+          if (packed[Q][i + lane] == 0) continue;
+          made[2 + made[1]++] = (int)packed[Q][i + lane] - 1;
+          term[terms++] = (overlap_term){(float)one.gradient[0][lane], (float)one.gradient[1][lane],
+                                         (float)one.gradient[2][lane], (float)one.potential[lane]};
+        }
+      }
+    }
+    overlaps->length += 2 + made[1];
+  }
+  return ELEC_OK;
+}
+
+void ELEC_KERNEL(elec_overlap_sum)(const elec_overlaps *overlaps, const double *q,
+                                   elec_field field) {
+  const overlap_term *term = overlaps->terms.data;
+  const int *records = overlaps->records.data;
+  for (size_t at = 0; at < overlaps->length; at += 2 + records[at + 1]) {
+    overlap_term sum = {0};
+    for (int n = 0; n < records[at + 1]; n++) sum += *term++ * (float)q[records[at + 2 + n]];
+    const size_t target = records[at];
+    if (field.wanted & ELEC_POTENTIAL) field.potential[target] += sum[3];
+    for (int a = 0; field.wanted & ELEC_GRADIENT && a < 3; a++)
+      field.gradient[3 * target + a] += sum[a];
+  }
 }
 
 void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records records, bool single,

@@ -55,8 +55,20 @@ ELEC_DECLARE_KERNEL(void, elec_tabulate_terms, const elec_near_job *job, elec_re
 ELEC_DECLARE_KERNEL(void, elec_tabulated_sum, elec_records records, bool single, const void *terms,
                     const double *charges, double *potential);
 
-/* The potential, and what else is wanted. */
 ELEC_DECLARE_KERNEL(void, elec_gaussian_sum, const elec_near_job *job, elec_records records,
+                    elec_field field);
+
+/* The Gaussian terms of atoms at rest. Records list sources by their atom, and each has four floats
+   in `terms`: the gradient and the potential of a unit charge. */
+typedef struct {
+  elec_buffer records, terms;
+  size_t length;
+} elec_overlaps;
+
+/* The clusters must have 1 + the source's atom for a charge, and 0 in an empty lane. */
+ELEC_DECLARE_KERNEL(elec_status, elec_store_overlaps, const elec_near_job *job,
+                    elec_records records, elec_overlaps *overlaps);
+ELEC_DECLARE_KERNEL(void, elec_overlap_sum, const elec_overlaps *overlaps, const double *q,
                     elec_field field);
 
 #endif

@@ -9,31 +9,58 @@ enum { TASK_LEAVES = 256, MOST_CELLS_PER_UNIT = 6 };
 elec_status elec_tree_reserve(elec_tree *tree, int count) {
   tree->count = count;
   tree->leaves = 0;
-  tree->items = elec_reserve(&tree->item_storage, count * sizeof(elec_item));
+  tree->items = elec_reserve(&tree->item_storage, 2 * sizeof(elec_item) * count);
   tree->boxes =
       elec_reserve(&tree->box_storage, 2 * (count / ELEC_LEAF + 1) * sizeof(elec_item_box));
   return tree->items && tree->boxes ? ELEC_OK : ELEC_NO_MEMORY;
 }
 
-static void split(elec_tree *tree, elec_node node) {
-  elec_item *items = tree->items + node.first_leaf * ELEC_LEAF;
-  const int count = elec_node_end(tree, node) - node.first_leaf * ELEC_LEAF;
-  const elec_item_box box = tree->boxes[node.index] = elec_box_round(items, count);
-  if (node.leaves == 1) return;
-  elec_select_lowest(items, count, node.leaves / 2 * ELEC_LEAF, &box);
-  if (node.leaves > TASK_LEAVES) {
-#pragma omp task
-    split(tree, elec_node_child(node, 0));
-  } else {
-    split(tree, elec_node_child(node, 0));
+static void join_boxes(elec_tree *tree, elec_node node) {
+  const elec_item_box *a = &tree->boxes[elec_node_child(node, 0).index],
+                      *b = &tree->boxes[elec_node_child(node, 1).index];
+  for (int d = 0; d < 3; d++) {
+    tree->boxes[node.index].low[d] = a->low[d] < b->low[d] ? a->low[d] : b->low[d];
+    tree->boxes[node.index].high[d] = a->high[d] > b->high[d] ? a->high[d] : b->high[d];
   }
-  split(tree, elec_node_child(node, 1));
+}
+
+/* Whether the leaves will be nearer to cubes if the longest side is cut in four than in two. */
+static bool wants_four(const elec_item_box *box, int leaves) {
+  const int axis = elec_longest_side(box);
+  float side[3];
+  for (int d = 0; d < 3; d++) side[d] = box->high[(axis + d) % 3] - box->low[(axis + d) % 3];
+  const float length = (float)leaves * side[0];
+  return leaves >= 4 && length * side[0] > 23 * side[1] * side[2] && length > 8 * side[1] &&
+         length > 8 * side[2];
+}
+
+static void split(elec_tree *tree, elec_node node) {
+  const int first = node.first_leaf * ELEC_LEAF;
+  elec_item *items = tree->items + first;
+  const elec_item_box box = tree->boxes[node.index] =
+      elec_box_round(items, elec_node_end(tree, node) - first);
+  if (node.leaves == 1) return;
+  const int pieces = wants_four(&box, node.leaves) ? 4 : 2;
+  elec_node piece[4];
+  int ends[4];
+  for (int n = 0; n < pieces; n++) {
+    piece[n] = pieces == 2 ? elec_node_child(node, n)
+                           : elec_node_child(elec_node_child(node, n / 2), n % 2);
+    ends[n] = elec_node_end(tree, piece[n]) - first;
+  }
+  elec_cut_items(items, items + tree->count, &box, pieces, ends);
+  if (node.leaves > TASK_LEAVES) {
+#pragma omp taskloop grainsize(1)
+    for (int n = 0; n < pieces; n++) split(tree, piece[n]);
+  } else {
+    for (int n = 0; n < pieces; n++) split(tree, piece[n]);
+  }
+  for (int side = 0; pieces == 4 && side < 2; side++) join_boxes(tree, elec_node_child(node, side));
 }
 
 void elec_tree_build(elec_tree *tree) {
   tree->leaves = (tree->count + ELEC_LEAF - 1) / ELEC_LEAF;
   if (!tree->leaves) return;
-#pragma omp taskgroup
   split(tree, elec_tree_root(tree));
 }
 

@@ -48,6 +48,7 @@ ELEC_INLINE void load_chunk(chunk *restrict to, const elec_pair *plan, const ele
     to->force_shift[k] = terms->force_shift;
     const bool counts = to->factor_lj[k] != 0 || (bare && to->factor_coul[k] != 0);
     to->cut_vdw2[k] = counts ? terms->cut_vdw2 : 0;
+    if (!counts) continue;
     const double *row =
         (const double *)tables->double_rows.data + elec_pair_row(tables, kind[one.i], 0);
     for (int n = 0; n < ELEC_FORM_ROWS && (walls || n < ELEC_ROW_AMPLITUDE); n++)
@@ -177,10 +178,11 @@ void ELEC_KERNEL(elec_pair_close)(const elec_pair *plan, elec_pair_part *part,
                                   elec_pair_detail detail, const elec_pair_special *special) {
   const elec_pair_tables *tables = &plan->tables;
   const bool energy = detail != ELEC_PAIR_FORCES;
+  _Alignas(64) chunk p;
+  memset(p.row, 0, sizeof p.row);
   for (size_t first = 0; first < part->close_pairs; first += CHUNK) {
     const elec_close_pair *pair = (const elec_close_pair *)part->close_pair.data + first;
     const int count = part->close_pairs - first < CHUNK ? (int)(part->close_pairs - first) : CHUNK;
-    _Alignas(64) chunk p;
     load_chunk(&p, plan, pair, count, special);
     vec r2[BATCH];
     EACH_OF_BATCH {

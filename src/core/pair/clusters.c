@@ -6,31 +6,36 @@
 #include <string.h>
 
 /* Large leaves share their windows among more lists; small ones balance threads better. */
-enum { LARGEST_LEAF = 512, SMALLEST_LEAF = 64, LEAVES_PER_THREAD = 12 };
+enum { LARGEST_LEAF = 1024, SMALLEST_LEAF = 64, LEAVES_PER_THREAD = 12 };
 
-/* Cuts across the longest side so that both parts divide into near cubes of `unit` points.
-   Returns the points in the first part, a multiple of `unit`. */
-static int split(elec_item *p, int count, int unit) {
+/* More layers at once would suit a full box, but not a hollow one, such as that of the ghosts. */
+enum { MOST_LAYERS = 6 };
+
+/* Cuts across the longest side into layers that divide into near cubes of `unit` points. Returns
+   their number; all `ends` but the last are multiples of `unit`. */
+static int split(const elec_clusters *clusters, elec_item *p, int count, int unit, int *ends) {
   const elec_item_box box = elec_box_round(p, count);
-  const int axis = elec_longest_side(&box);
-  double side[3];
-  for (int d = 0; d < 3; d++) side[d] = (double)box.high[d] - box.low[d];
-  const int units = (count + unit - 1) / unit;
-  int first = units / 2;
-  if (units > 2) {
-    const double shape = side[axis] / side[(axis + 1) % 3] * side[axis] / side[(axis + 2) % 3];
-    const double layers = round(cbrt(units * shape));
-    if (layers >= 2 && layers <= units) first = (int)lround(units * floor(layers / 2) / layers);
-  }
-  elec_select_lowest(p, count, first * unit, &box);
-  return first * unit;
+  const int axis = elec_longest_side(&box), units = (count + unit - 1) / unit;
+  float side[3];
+  for (int d = 0; d < 3; d++) side[d] = box.high[(axis + d) % 3] - box.low[(axis + d) % 3];
+  const float in_sheet = (float)units * side[0] / (side[1] > side[2] ? side[1] : side[2]);
+  const float in_solid = (float)units * side[0] / side[1] * side[0] / side[2];
+  int layers = 2;
+  for (float more = 2.5F; layers < units && layers < 2 * MOST_LAYERS; more++, layers++)
+    if (!(more * more * more < in_solid && more * more < in_sheet)) break;
+  if (layers > MOST_LAYERS) layers = (layers + 1) / 2;
+  for (int n = 0; n < layers; n++) ends[n] = (2 * units * (n + 1) + layers) / (2 * layers) * unit;
+  ends[layers - 1] = count;
+  elec_cut_items(p, clusters->spare.data, &box, layers, ends);
+  return layers;
 }
 
-static void sort_leaf(elec_item *p, int count, int width) {
-  if (count <= width) return;
-  const int first = split(p, count, width);
-  sort_leaf(p, first, width);
-  sort_leaf(p + first, count - first, width);
+static void sort_leaf(const elec_clusters *clusters, elec_item *p, int count) {
+  if (count <= clusters->width) return;
+  int ends[MOST_LAYERS];
+  const int layers = split(clusters, p, count, clusters->width, ends);
+  for (int n = 0, first = 0; n < layers; first = ends[n++])
+    sort_leaf(clusters, p + first, ends[n] - first);
 }
 
 static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int first_cluster,
@@ -41,11 +46,12 @@ static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int firs
   node->first = first_cluster;
   node->count = (count + width - 1) / width;
   if (count > leaf) {
-    const int first = split(p, count, leaf);
-    grow_tree(clusters, p, first, first_cluster, leaf);
-    grow_tree(clusters, p + first, count - first, first_cluster + first / width, leaf);
+    int ends[MOST_LAYERS];
+    const int layers = split(clusters, p, count, leaf, ends);
+    for (int n = 0, first = 0; n < layers; first = ends[n++])
+      grow_tree(clusters, p + first, ends[n] - first, first_cluster + first / width, leaf);
   } else {
-    sort_leaf(p, count, width);
+    sort_leaf(clusters, p, count);
     int *atom = (int *)clusters->atom.data + (size_t)first_cluster * width;
     for (int k = 0; k < node->count * width; k++) atom[k] = p[k < count ? k : count - 1].id;
     uint16_t *filled = (uint16_t *)clusters->filled.data + first_cluster;
@@ -71,7 +77,7 @@ static bool reserve(elec_clusters *clusters) {
 elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, const int *kind,
                                int threads) {
   elec_item *p = elec_reserve(&clusters->sorting, sizeof(elec_item) * atoms.count);
-  if (!p) return ELEC_NO_MEMORY;
+  if (!p || !elec_reserve(&clusters->spare, sizeof *p * atoms.count)) return ELEC_NO_MEMORY;
   int count = 0, owned = 0;
   for (int i = 0; i < atoms.count; i++) {
     if (kind[i] < 0) continue;
@@ -124,20 +130,22 @@ void elec_clusters_fit_tree(elec_clusters *clusters) {
       }
     } else {
       node[n].box = node[n + 1].box;
-      enclose(&node[n].box, &node[node[n + 1].next].box);
-      node[n].kinds = node[n + 1].kinds | node[node[n + 1].next].kinds;
+      node[n].kinds = 0;
+      for (int child = n + 1; child < node[n].next; child = node[child].next) {
+        enclose(&node[n].box, &node[child].box);
+        node[n].kinds |= node[child].kinds;
+      }
     }
   }
 }
 
 void elec_clusters_release(elec_clusters *clusters) {
-  elec_buffer *all[] = {
-      &clusters->node,   &clusters->atom, &clusters->filled,  &clusters->fields,  &clusters->kind,
-      &clusters->anchor, &clusters->box,  &clusters->sorting, &clusters->lenient, &clusters->kinds};
-  for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
+  ELEC_RELEASE_ALL(&clusters->node, &clusters->atom, &clusters->filled, &clusters->fields,
+                   &clusters->kind, &clusters->anchor, &clusters->box, &clusters->sorting,
+                   &clusters->spare, &clusters->lenient, &clusters->kinds);
 }
 
 size_t elec_clusters_bytes(const elec_clusters *c) {
   return c->node.bytes + c->atom.bytes + 2 * c->filled.bytes + c->fields.bytes + c->kind.bytes +
-         c->anchor.bytes + c->box.bytes + c->sorting.bytes;
+         c->anchor.bytes + c->box.bytes + 2 * c->sorting.bytes;
 }

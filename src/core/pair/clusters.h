@@ -39,7 +39,7 @@ typedef struct {
   elec_buffer kinds;   /* uint64_t by cluster: the elec_kind_bit of each */
   elec_buffer anchor;  /* double, count x 3 x width: the positions at the last search */
   elec_buffer box;     /* elec_box by cluster, round the anchors */
-  elec_buffer sorting;
+  elec_buffer sorting, spare;
 } elec_clusters;
 
 /* Takes the atoms whose `kind` is not negative, and makes enough leaves to keep `threads` busy. */

@@ -30,6 +30,11 @@ static bool nearest_image(const double *x, size_t i, size_t j, const double *hal
   return true;
 }
 
+/* Partners have neighbouring IDs, which so share a line of the cache. */
+static size_t bucket_of(int64_t id, size_t buckets) {
+  return (id + (id >> 13) * 5023) & (buckets - 1);
+}
+
 static elec_status find_partners(elec_exceptions *exceptions, const elec_clusters *clusters,
                                  elec_pair_atoms atoms, const elec_pair_topology *topology) {
   const int slots = clusters->count * clusters->width, *atom = clusters->atom.data;
@@ -42,7 +47,7 @@ static elec_status find_partners(elec_exceptions *exceptions, const elec_cluster
   memset(head, -1, sizeof(int) * (buckets + slots + atoms.owned));
   for (int slot = 0; slot < slots; slot++) {
     if (!elec_slot_filled(clusters, slot)) continue;
-    int *bucket = &head[elec_hash(topology->id[atom[slot]]) & (buckets - 1)];
+    int *bucket = &head[bucket_of(topology->id[atom[slot]], buckets)];
     next[slot] = *bucket;
     *bucket = slot;
     if (atom[slot] < atoms.owned) slot_of[atom[slot]] = slot;
@@ -55,7 +60,7 @@ static elec_status find_partners(elec_exceptions *exceptions, const elec_cluster
     const int i = slot_of[bond.atom];
     if (i < 0) continue;
     /* Chains run from high slots to low. */
-    for (int j = head[elec_hash(bond.partner) & (buckets - 1)]; j > i; j = next[j]) {
+    for (int j = head[bucket_of(bond.partner, buckets)]; j > i; j = next[j]) {
       if (topology->id[atom[j]] != bond.partner ||
           !nearest_image(atoms.x, bond.atom, atom[j], topology->half_period))
         continue;

@@ -17,8 +17,26 @@ ELEC_INLINE const real *powers_of(const elec_polynomial *polynomial) {
   return BY_PRECISION(polynomial->as_float, polynomial->as_double);
 }
 
-/* Running a whole batch at once hides the multiplier's latency. Needs three terms or more. */
+/* Running a whole batch at once hides the multiplier's latency. A batch of four vectors is too few
+   for that, so their even and odd powers go side by side. Needs three terms or more, and a zero
+   after the last. */
 ELEC_INLINE void batch_polynomial(const real *coefficient, int terms, const vec *t, vec *sum) {
+  if (BATCH == 4 && VECTOR_BITS == 512) {
+    const real *next = coefficient + ((terms - 1) & -2);
+    vec square[BATCH], odd[BATCH];
+    EACH_OF_BATCH {
+      square[b] = t[b] * t[b];
+      sum[b] = vec_set(next[0]);
+      odd[b] = vec_set(next[1]);
+    }
+    do {
+      next -= 2;
+      EACH_OF_BATCH sum[b] = vec_fma(sum[b], square[b], vec_set(next[0]));
+      EACH_OF_BATCH odd[b] = vec_fma(odd[b], square[b], vec_set(next[1]));
+    } while (next > coefficient);
+    EACH_OF_BATCH sum[b] = vec_fma(odd[b], t[b], sum[b]);
+    return;
+  }
   const real *next = coefficient + terms - 2;
   EACH_OF_BATCH sum[b] = vec_fma(vec_set(next[1]), t[b], vec_set(next[0]));
   do {

@@ -94,6 +94,7 @@ typedef struct {
   elec_entry entry;
   vec r2, slope, value;
   real r2_offset; /* what r2 lacks */
+  vec cut2;       /* less that */
 } lanes;
 
 /* For unit charges. Only Wolf's sum has shifts, and it is never in single precision. */
@@ -131,7 +132,7 @@ ELEC_INLINE void add_pairs(const window *view, centre *atom, lanes pair, bool in
     at.inverse2 = vec_reciprocal(at.r2);
   }
 
-  const vec_mask in_coulomb = less_in(inner, bits, at.r2, vec_set(view->cut2 - pair.r2_offset));
+  const vec_mask in_coulomb = less_in(inner, bits, at.r2, pair.cut2);
   form_value sum = {0};
   if (is.vdw != ELEC_NO_VDW) {
     const vec_mask within = is.vdw == ELEC_WITH_COULOMB
@@ -171,6 +172,7 @@ ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *e
   /* Where only the polynomial needs r^2, its centre comes off for nothing. */
   const bool centred = !inner && is.vdw == ELEC_NO_VDW;
   const real middle = (real)shell->centre, r2_offset = centred ? middle : 0;
+  const vec cut2 = vec_set(view->cut2 - r2_offset);
 
   for (const elec_entry *end = entry + entries; entry < end; entry += ELEC_BATCH) {
     vec r2[BATCH], t[BATCH], slope[BATCH], value[BATCH];
@@ -194,7 +196,7 @@ ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *e
 #define ADD_PAIRS(b)                                                                               \
   add_pairs(view, atom,                                                                            \
             (lanes){other[(b) / PARTS], (b) % PARTS, entry[(b) / PARTS], r2[b], slope[b],          \
-                    value[b], r2_offset},                                                          \
+                    value[b], r2_offset, cut2},                                                    \
             inner, is)
     if (is.general) {
 #pragma GCC unroll 1

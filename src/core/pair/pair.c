@@ -22,12 +22,9 @@ elec_status elec_pair_create(const elec_context *context, elec_pair **created) {
 
 void elec_pair_destroy(elec_pair *plan) {
   if (!plan) return;
-  for (elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++) {
-    elec_buffer *all[] = {&part->leaf,   &part->list,       &part->cluster,
-                          &part->entry,  &part->close_pair, &part->scratch,
-                          &part->window, &part->force,      &part->tally};
-    for (size_t k = 0; k < sizeof all / sizeof(elec_buffer *); k++) elec_release(all[k]);
-  }
+  for (elec_pair_part *part = plan->part; part < plan->part + plan->parts; part++)
+    ELEC_RELEASE_ALL(&part->leaf, &part->list, &part->cluster, &part->entry, &part->close_pair,
+                     &part->scratch, &part->window, &part->force, &part->tally);
   elec_release(&plan->kinds);
   elec_pair_tables_release(&plan->tables);
   elec_clusters_release(&plan->clusters);

@@ -16,6 +16,14 @@ ELEC_INLINE vec pick(const double *values, const int *index, size_t stride) {
 #endif
 }
 
+/* The atoms of a cluster lie anywhere in the host's arrays, so those of a later one are fetched. */
+ELEC_INLINE void fetch_ahead(const elec_clusters *clusters, size_t c, const double *by_atom) {
+  enum { AHEAD = 3 };
+  if (c + AHEAD >= (size_t)clusters->count) return;
+  const int *atom = (const int *)clusters->atom.data + (c + AHEAD) * WIDTH;
+  for (int lane = 0; lane < WIDTH; lane++) __builtin_prefetch(by_atom + 3 * (size_t)atom[lane] + 1);
+}
+
 void ELEC_KERNEL(elec_pair_gather)(elec_pair *plan, int index, elec_pair_atoms atoms) {
   const elec_clusters *clusters = &plan->clusters;
   const int end = elec_share(clusters->count, index + 1, plan->parts);
@@ -25,6 +33,7 @@ void ELEC_KERNEL(elec_pair_gather)(elec_pair *plan, int index, elec_pair_atoms a
     const int *atom = (const int *)clusters->atom.data + c * WIDTH;
     const double *anchor = (const double *)clusters->anchor.data + c * 3 * WIDTH;
     double *fields = (double *)clusters->fields.data + c * ELEC_FIELDS * WIDTH;
+    fetch_ahead(clusters, c, atoms.x);
     for (int at = 0; at < WIDTH; at += LANES) {
       const int *index = atom + at;
       vec moved2 = {0};
@@ -96,6 +105,7 @@ void ELEC_KERNEL(elec_pair_scatter)(elec_pair *plan, int index, elec_pair_result
   double *restrict total = result->force;
   vec virial[6] = {{0}};
   for (size_t c = elec_share(clusters->count, index, plan->parts); c < (size_t)end; c++) {
+    fetch_ahead(clusters, c, total);
     vec f[3 * PARTS] = {{0}};
     for (int p = 0; p < plan->parts; p++) {
       double *force = (double *)plan->part[p].force.data + c * 3 * WIDTH;

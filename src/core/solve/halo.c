@@ -10,61 +10,61 @@
 struct elec_halo {
   elec_context context;
   elec_route route;
-  int copy_count, original_count, request_count;
-  int *place; /* of each copy's original, among those sorted by owner */
-  int *slots; /* what the ranks have asked of this one */
-  double *sorted, *requested;
+  int copy_count;
+  int *place;     /* of each copy's original in `values` */
+  int *slots;     /* by place: what the ranks have asked of this one */
+  double *values; /* the route's buffer */
 };
 
-/* Lists the slots of the distinct originals in `sorted`, through a table with a run of entries for
-   each owner. */
-static bool sort_originals(elec_halo *halo, const elec_address *originals) {
-  const int ranks = halo->context.size;
-  size_t *run = calloc(ranks + 1, sizeof *run);
-  if (!run) return false;
-  for (const elec_address *a = originals; a < originals + halo->copy_count; a++)
-    if ((size_t)a->slot >= run[a->rank + 1]) run[a->rank + 1] = a->slot + 1;
-  for (int rank = 0; rank < ranks; rank++) run[rank + 1] += run[rank];
-  int *table = calloc(run[ranks] + 1, sizeof *table);
-  if (!table) {
-    free(run);
-    return false;
-  }
-  for (int i = 0; i < halo->copy_count; i++) table[run[originals[i].rank] + originals[i].slot] = 1;
-  for (int rank = 0; rank < ranks; rank++) {
-    halo->route.out_at[rank] = halo->original_count;
-    for (size_t entry = run[rank]; entry < run[rank + 1]; entry++) {
-      if (!table[entry]) continue;
-      halo->sorted[halo->original_count] = (double)(entry - run[rank]);
-      table[entry] = halo->original_count++;
+/* Numbers the distinct originals of each owner in `place`, and counts them in `wanted`. */
+static bool number_originals(elec_halo *halo, const elec_address *originals, int *wanted) {
+  size_t buckets = 1;
+  while (buckets < 2 * (size_t)halo->copy_count) buckets *= 2;
+  int *first_copy = calloc(buckets, sizeof *first_copy); /* counted from 1 */
+  if (!first_copy) return false;
+  for (int i = 0; i < halo->copy_count; i++) {
+    const elec_address a = originals[i];
+    for (size_t at = elec_hash(a.rank) + a.slot;; at++) {
+      int *first = &first_copy[at & (buckets - 1)];
+      if (*first && memcmp(&originals[*first - 1], &a, sizeof a) != 0) continue;
+      halo->place[i] = *first ? halo->place[*first - 1] : wanted[a.rank]++;
+      if (!*first) *first = i + 1;
+      break;
     }
-    halo->route.out_count[rank] = halo->original_count - halo->route.out_at[rank];
   }
-  for (int i = 0; i < halo->copy_count; i++)
-    halo->place[i] = table[run[originals[i].rank] + originals[i].slot];
-  free(table);
-  free(run);
+  free(first_copy);
   return true;
 }
 
-static bool plan(elec_halo *halo, const elec_context *context, const elec_address *originals) {
-  elec_route *route = &halo->route;
-  halo->place = calloc(halo->copy_count + 1, sizeof *halo->place);
-  halo->sorted = calloc(halo->copy_count + 1, sizeof *halo->sorted);
-  if (!halo->place || !halo->sorted || elec_route_clear(route, context) != ELEC_OK ||
-      !sort_originals(halo, originals))
-    return false;
-  MPI_Alltoall(route->out_count, 1, MPI_INT, route->in_count, 1, MPI_INT, context->comm);
-  for (int rank = 0; rank < context->size; rank++) {
-    route->in_at[rank] = halo->request_count;
-    halo->request_count += route->in_count[rank];
-  }
+typedef struct {
+  int me;
+  const int *wanted, *asked;
+} tally;
 
-  halo->slots = calloc(halo->request_count + 1, sizeof *halo->slots);
-  halo->requested = calloc(halo->request_count + 1, sizeof *halo->requested);
-  if (!halo->slots || !halo->requested) return false;
-  elec_route_forward(route, context, halo->sorted, halo->requested);
-  for (int i = 0; i < halo->request_count; i++) halo->slots[i] = (int)halo->requested[i];
+static size_t count_originals(const void *data, int from, int to) {
+  const tally *counts = data;
+  return from == counts->me ? counts->wanted[to] : counts->asked[from];
+}
+
+/* `counts` is zeros, two for each rank. */
+static bool plan(elec_halo *halo, const elec_address *originals, int *counts) {
+  const elec_context *context = &halo->context;
+  elec_route *route = &halo->route;
+  int *wanted = counts, *asked = counts + context->size;
+  halo->place = calloc(halo->copy_count + 1, sizeof *halo->place);
+  if (!halo->place || !number_originals(halo, originals, wanted)) return false;
+  MPI_Alltoall(wanted, 1, MPI_INT, asked, 1, MPI_INT, context->comm);
+  if (elec_route_make(route, context, count_originals, &(tally){context->rank, wanted, asked}))
+    return false;
+  halo->slots = calloc(route->length + 1, sizeof *halo->slots);
+  halo->values = calloc(route->length + 1, sizeof *halo->values);
+  if (!halo->slots || !halo->values) return false;
+  int *first_place = wanted;
+  for (int n = 0; n < route->out_count; n++)
+    first_place[route->out[n].rank] = (int)route->out[n].at;
+  for (int i = 0; i < halo->copy_count; i++)
+    halo->slots[halo->place[i] += first_place[originals[i].rank]] = originals[i].slot;
+  elec_route_run(route, context, ELEC_FORWARD, halo->slots, sizeof *halo->slots);
   return true;
 }
 
@@ -72,31 +72,39 @@ elec_halo *elec_halo_create(const elec_context *context, int count, const elec_a
   elec_halo *halo = malloc(sizeof *halo);
   if (!halo) return NULL;
   *halo = (elec_halo){.context = *context, .copy_count = count};
-  if (plan(halo, context, originals)) return halo;
+  int *counts = calloc(2 * (size_t)context->size, sizeof *counts);
+  const bool made = counts && plan(halo, originals, counts);
+  free(counts);
+  if (made) return halo;
   elec_halo_destroy(halo);
   return NULL;
 }
 
 void elec_halo_destroy(elec_halo *halo) {
   if (!halo) return;
-  elec_release(&halo->route.storage);
+  elec_route_release(&halo->route);
   free(halo->place);
   free(halo->slots);
-  free(halo->sorted);
-  free(halo->requested);
+  free(halo->values);
   free(halo);
 }
 
 void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, double *copies) {
-  for (int i = 0; i < halo->request_count; i++) halo->requested[i] = owned[halo->slots[i]];
-  elec_route_backward(&halo->route, &halo->context, halo->requested, halo->sorted);
+  const elec_route *route = &halo->route;
+  for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++)
+    for (size_t at = piece->at; at < piece->at + piece->count; at++)
+      halo->values[at] = owned[halo->slots[at]];
+  elec_route_run(route, &halo->context, ELEC_BACKWARD, halo->values, sizeof(double));
   for (int i = 0; i < halo->copy_count; i++)
-    copies[index ? index[i] : i] = halo->sorted[halo->place[i]];
+    copies[index ? index[i] : i] = halo->values[halo->place[i]];
 }
 
 void elec_halo_add_back(elec_halo *halo, const double *copies, double *owned) {
-  memset(halo->sorted, 0, halo->original_count * sizeof *halo->sorted);
-  for (int i = 0; i < halo->copy_count; i++) halo->sorted[halo->place[i]] += copies[i];
-  elec_route_forward(&halo->route, &halo->context, halo->sorted, halo->requested);
-  for (int i = 0; i < halo->request_count; i++) owned[halo->slots[i]] += halo->requested[i];
+  const elec_route *route = &halo->route;
+  memset(halo->values, 0, route->length * sizeof(double));
+  for (int i = 0; i < halo->copy_count; i++) halo->values[halo->place[i]] += copies[i];
+  elec_route_run(route, &halo->context, ELEC_FORWARD, halo->values, sizeof(double));
+  for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++)
+    for (size_t at = piece->at; at < piece->at + piece->count; at++)
+      owned[halo->slots[at]] += halo->values[at];
 }

@@ -31,7 +31,7 @@ std::vector<double> AtomPotential::of(const elec_atoms &charges, const FixElectr
   }
   in_team(model.context, [&] {
     check(lmp, elec_near_list(near.get(), charges, subset_of(targets), subset_of(sources), 0));
-    elec_near_potential(near.get(), charges, potential.data());
+    elec_near_potential(near.get(), charges, false, potential.data());
     if (model.kspace)
       model.kspace->add_potential({static_cast<int>(q.size()), x.data(), q.data()},
                                   {atom->nlocal, charges.x}, potential.data());

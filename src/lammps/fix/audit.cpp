@@ -1,5 +1,7 @@
 #include "lammps/fix/audit.h"
 
+#include "lammps/host/schedule.h"
+
 #include "lammps/host/protected_members.h"
 #include "lammps/host/versions.h"
 #include "lammps/split/charge_response.h"
@@ -163,7 +165,7 @@ void Audit::init() {
   later_fixes.clear();
   const std::vector<LAMMPS_NS::Fix *> &fixes = modify->get_fix_list();
   for (auto fix = fixes.rbegin(); *fix != subject.fix; ++fix)
-    if (stages_of(lmp, *fix) & (PRE_FORCE | MIN_PRE_FORCE))
+    if (stages_of(lmp, *fix) & (PRE_FORCE | MIN_PRE_FORCE) && !dynamic_cast<ScheduledFix *>(*fix))
       later_fixes += (later_fixes.empty() ? "fix " : " or fix ") + std::string((*fix)->id);
 }
 

@@ -42,9 +42,10 @@ void ElectrodePairs::list() {
   q.resize(width2.size());
   listed_own = atoms.count();
   listed_x = x;
+  if (!products) elec_near_allow_rounding(near(), model.allowed_rounding());
   check(lmp, elec_near_list(near(), {x.data(), q.data(), width2.data()},
                             {listed_own, numbers.data()}, subset_of(numbers), skin()));
-  if (products && listed_at_rest) elec_near_freeze(near());
+  if (listed_at_rest) elec_near_freeze(near());
 }
 
 void ElectrodePairs::prepare_products(double allowed_rounding, bool at_rest) {

@@ -1,5 +1,6 @@
 #include "lammps/fix/electrode_vector.h"
 
+#include "lammps/host/schedule.h"
 #include "lammps/host/team.h"
 
 #include "core/solve/circuit.h"
@@ -112,7 +113,8 @@ void ElectrodeVector::add_both_ranges(elec_near *near, elec_atoms charges, Stopw
                                       LongRange long_range, double *potential) {
   long_range_part.assign(atoms.count(), 0);
   side_by_side(
-      model.context, Alone::ASIDE_FIRST, [&] { elec_near_potential(near, charges, potential); },
+      model.context, Alone::ASIDE_FIRST,
+      [&] { elec_near_potential(near, charges, true, potential); },
       [&] {
         const Stopwatch::Lap lap(watch, stage);
         if (model.kspace) long_range(long_range_part.data());
@@ -138,7 +140,7 @@ void ElectrodeVector::multiply(const double *charges, double *product) {
   trial_charges.resize(atoms.atom_width2.size());
   atoms.scatter(charges, trial_charges.data());
   const auto long_range = [&](double *part) {
-    model.kspace->add_potential({atoms.count(), atoms.x.data(), charges}, atoms.points(), part);
+    model.kspace->add_product({atoms.count(), atoms.x.data(), charges}, rough_products, part);
   };
   add_both_ranges(among_electrodes.near(), among_electrodes.view(trial_charges.data()),
                   Stopwatch::PRODUCT_LONG, long_range, product);
@@ -156,9 +158,10 @@ void ElectrodeVector::start_corrections(int vflag) {
 
 void ElectrodeVector::sum_gaussians() {
   if (!gaussians) return;
-  elec_near_gaussian(from_electrolyte.get(), view(atom->q), on_electrodes);
-  elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), on_electrodes);
-  elec_near_gaussian(onto_electrolyte.get(), view(atom->q), on_electrolyte);
+  const bool rough = is_timestep(ScheduledFix::occasion_in(lmp));
+  elec_near_gaussian(from_electrolyte.get(), view(atom->q), rough, on_electrodes);
+  elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), rough, on_electrodes);
+  elec_near_gaussian(onto_electrolyte.get(), view(atom->q), rough, on_electrolyte);
   bonded.correct_gaussians(on_electrodes, charged, on_electrolyte);
 }
 

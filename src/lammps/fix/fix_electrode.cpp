@@ -25,7 +25,8 @@ constexpr double LEAST_FORECAST = 0.25;
 } // namespace
 
 FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
-    : Fix(lmp, narg, arg), options(lmp, {arg, arg + narg}), model(lmp), atoms(lmp, options, model),
+    : ScheduledFix(lmp, narg, arg), options(lmp, {arg, arg + narg}), model(lmp),
+      atoms(lmp, options, model),
       field(options.ffield ? std::make_unique<FiniteField>(lmp, id, model, atoms) : nullptr),
       capacitor(lmp, {options, model, atoms, interactions, watch}, field.get()) {
   if (const FixElectrode *other = find(lmp))
@@ -54,8 +55,7 @@ FixElectrode *FixElectrode::find(LAMMPS *lmp) {
 
 int FixElectrode::setmask() {
   using namespace LAMMPS_NS::FixConst;
-  return INITIAL_INTEGRATE | POST_NEIGHBOR | PRE_FORCE | PRE_REVERSE | POST_FORCE | MIN_PRE_FORCE |
-         MIN_PRE_REVERSE | MIN_ENERGY;
+  return ScheduledFix::setmask() | POST_FORCE | MIN_ENERGY;
 }
 
 void FixElectrode::post_constructor() {
@@ -95,7 +95,7 @@ void FixElectrode::forecast(std::vector<double> &q) {
       if (atoms.groups.may_join(i, e)) q[i] = std::max(std::fabs(q[i]), largest[e]);
 }
 
-void FixElectrode::init() {
+void FixElectrode::prepare_run() {
   audit.init();
   model.init(options.name, options.pair_style);
   check(lmp, elec_blas_prepare(model.context.threads));
@@ -118,7 +118,6 @@ void FixElectrode::init() {
   tallies = modify->get_compute_by_style("/tally");
   has_outside_callers = !modify->get_fix_by_style(CALLING_FIX).empty() ||
                         !modify->get_compute_by_style(CALLING_COMPUTE).empty();
-  in_trials = false;
 
   interactions = std::make_unique<ElectrodeVector>(
       lmp, model, atoms, watch, options.pair_style.empty(),
@@ -129,10 +128,9 @@ void FixElectrode::init() {
   kspace_seconds = model.kspace ? model.kspace->seconds_in_compute() : 0;
 }
 
-void FixElectrode::pre_force(int vflag) {
-  if (in_trials) return evaluate(Occasion::TRIAL);
-  const bool timestep = stepped;
-  evaluate(Occasion::FORCES);
+void FixElectrode::before_forces(int vflag) {
+  const bool timestep = occasion() == Occasion::STEP || occasion() == Occasion::RESUMED;
+  evaluate(occasion());
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
   if (timestep && !audit.any_later_fix()) interactions->prepare_forces(eflag, vflag);
@@ -141,18 +139,18 @@ void FixElectrode::pre_force(int vflag) {
 void FixElectrode::evaluate(Occasion occasion) {
   const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
   if (!interactions) stop(FLERR, lmp, "{} is new, so this run needs pre yes", options.name);
-  const bool setup = occasion == Occasion::SETUP;
+  const bool setup = starting = is_starting();
   awaits_forces = true;
   Changes changes;
-  changes.trial = occasion == Occasion::TRIAL;
+  changes.trial = occasion == Occasion::OTHER;
   // Commands such as write_restart initialise LAMMPS anew, and run ... pre no may follow them.
   changes.setup = std::exchange(initialised_anew, false) || setup;
   changes.between_runs = std::exchange(between_runs, false);
-  changes.new_step = !changes.trial && std::exchange(stepped, false);
+  changes.new_step = occasion == Occasion::STEP || occasion == Occasion::RESUMED;
   // Another fix may have rebuilt the lists since the last forces.
   const bool new_lists = std::exchange(lists_seen, neighbor->ncalls) != neighbor->ncalls;
   changes.relisted = changes.setup || changes.between_runs || neighbor->ago == 0 || new_lists;
-  steps_timed += changes.new_step || (update->whichflag == 2 && occasion == Occasion::FORCES);
+  steps_timed += changes.new_step || (occasion == Occasion::MINIMISE && !setup);
 
   model.follow();
   std::vector<double> now = model.signature();
@@ -225,23 +223,21 @@ void FixElectrode::write_phi() {
   check_written(lmp, elec_vector_write(&model.context, roster.size(), phi.data(), &file), file);
 }
 
-void FixElectrode::setup_pre_reverse(int eflag, int vflag) {
-  audit.check_start(interactions->bonded_pairs(), holds_potentials());
-  if (field && thermo_energy && !holds_potentials()) audit.check_leak(capacitor.leak());
-  pre_reverse(eflag, vflag);
-  report_time(0);
-}
-
-void FixElectrode::pre_reverse(int eflag, int vflag) {
+void FixElectrode::after_forces(int eflag, int vflag) {
+  if (starting) {
+    audit.check_start(interactions->bonded_pairs(), holds_potentials());
+    if (field && thermo_energy && !holds_potentials()) audit.check_leak(capacitor.leak());
+  }
   awaits_forces = false;
   audit.check_charges();
   tally_source_terms(eflag);
   interactions->add_corrections(eflag, vflag, thermo_virial);
   if (force->pair->compute_flag && force->pair->evflag)
     for (LAMMPS_NS::Compute *tally : tallies) interactions->report_corrections(*tally);
+  if (starting) report_time(0);
 }
 
-void FixElectrode::post_run() {
+void FixElectrode::after_run() {
   capacitor.complete();
   between_runs = true;
   last_fingerprint = fingerprint();

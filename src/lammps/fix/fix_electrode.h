@@ -5,13 +5,14 @@
 
 #include "lammps/fix/audit.h"
 #include "lammps/fix/capacitor.h"
+#include "lammps/host/schedule.h"
 #include "lammps/split/charge_response.h"
 
 #include "fix.h"
 
 namespace lammps_electrode {
 
-class FixElectrode : public LAMMPS_NS::Fix, public ChargeForecast, public ChargeResponse {
+class FixElectrode : public ScheduledFix, public ChargeForecast, public ChargeResponse {
 public:
   FixElectrode(LAMMPS *lmp, int narg, char **arg);
   ~FixElectrode() override;
@@ -22,19 +23,9 @@ public:
   int setmask() override;
   void post_constructor() override;
   int modify_param(int narg, char **arg) override;
-  void init() override;
   void forecast(std::vector<double> &q) override;
 
-  void setup_pre_force(int /*vflag*/) override { evaluate(Occasion::SETUP); }
-  void initial_integrate(int /*vflag*/) override;
-  void post_neighbor() override { in_trials = false; }
-  void pre_force(int vflag) override;
-  void min_pre_force(int /*vflag*/) override { evaluate(Occasion::FORCES); }
-  void setup_pre_reverse(int eflag, int vflag) override;
-  void pre_reverse(int eflag, int vflag) override;
-  void min_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
   void post_force(int vflag) override;
-  void post_run() override;
   void respond(const std::function<void()> &find_energies) override;
 
   // The work of the source must be minimised, even where it is no part of pe. LAMMPS adds such
@@ -97,7 +88,10 @@ protected:
   bigint noise_steps = 0; // how many random numbers the thermo-potentiostat has drawn
 
 private:
-  enum class Occasion { SETUP, FORCES, TRIAL };
+  void prepare_run() override;
+  void before_forces(int vflag) override;
+  void after_forces(int eflag, int vflag) override;
+  void after_run() override;
 
   bool is_bypassed() const override {
     return thermo_energy && has_outside_callers && !awaits_forces;
@@ -113,9 +107,9 @@ private:
 
   Audit audit{lmp, {this, options, model, atoms, field.get()}};
   std::vector<double> signature, inputs;
-  bool stepped = false, initialised_anew = false, between_runs = false;
+  bool initialised_anew = false, between_runs = false;
   bool announced = false, has_outside_callers = false;
-  bool in_trials = false, moved_in_trials = false;
+  bool starting = false, moved_in_trials = false;
   bool awaits_forces = false; // from an evaluation until the Gaussian terms are added
   double last_source_energy = 0, last_fingerprint = 0;
   std::vector<LAMMPS_NS::Compute *> tallies;

@@ -63,15 +63,6 @@ double FixElectrode::min_energy(double *forces) {
   return energy_for_pe();
 }
 
-// A fix that asks for new lists on this step makes its trials before LAMMPS builds them.
-void FixElectrode::initial_integrate(int /*vflag*/) {
-  stepped = true;
-  const auto &fixes = modify->get_fix_list();
-  in_trials = std::any_of(fixes.begin(), fixes.end(), [this](const Fix *fix) {
-    return fix->force_reneighbor && fix->next_reneighbor == update->ntimestep;
-  });
-}
-
 // Most Monte Carlo fixes leave out pre_reverse.
 void FixElectrode::post_force(int /*vflag*/) {
   if (std::exchange(awaits_forces, false))
@@ -83,7 +74,7 @@ void FixElectrode::respond(const std::function<void()> &find_energies) {
   const std::vector<double> q(atom->q, atom->q + atom->nlocal + atom->nghost), values = inputs;
   const double energy = last_source_energy;
 
-  evaluate(Occasion::TRIAL);
+  evaluate(Occasion::OTHER);
   find_energies();
   post_force(0);
   // compute fep reads no fix's energy, and pe will add the one that is put back below.

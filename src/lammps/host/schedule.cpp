@@ -38,7 +38,7 @@ void ScheduledFix::initial_integrate(int /*vflag*/) {
 
 void ScheduledFix::setup_pre_force(int vflag) {
   between_runs = false;
-  begin(update->whichflag == 2 ? Occasion::MINIMISE : Occasion::SETUP, vflag);
+  begin(update->whichflag == 2 ? Occasion::MINIMISE : Occasion::SETUP, vflag, true);
 }
 
 void ScheduledFix::pre_force(int vflag) {
@@ -46,8 +46,9 @@ void ScheduledFix::pre_force(int vflag) {
   begin(std::exchange(between_runs, false) ? Occasion::RESUMED : Occasion::STEP, vflag);
 }
 
-void ScheduledFix::begin(Occasion occasion, int vflag) {
+void ScheduledFix::begin(Occasion occasion, int vflag, bool first) {
   current = occasion;
+  starting = first;
   before_forces(vflag);
 }
 

@@ -26,9 +26,14 @@ enum class Occasion {
   OTHER     // anything else. It may be differenced, or thrown away
 };
 
-// Only these may take short cuts, such as single precision.
+inline bool is_timestep(Occasion occasion) {
+  return occasion == Occasion::RESUMED || occasion == Occasion::STEP;
+}
+
+// Only these may take short cuts, such as single precision. The energy of a run 0 is often
+// differenced, so a set-up takes none that would round it.
 inline bool is_plain(Occasion occasion) {
-  return occasion == Occasion::SETUP || occasion == Occasion::RESUMED || occasion == Occasion::STEP;
+  return occasion == Occasion::SETUP || is_timestep(occasion);
 }
 
 // A fix that keeps track of the occasion. It holds from pre_force until pre_reverse.
@@ -40,6 +45,9 @@ public:
   static Occasion occasion_in(LAMMPS *lmp);
 
   Occasion occasion() const { return current; }
+
+  // Whether this is the first evaluation of a run or of a minimisation.
+  bool is_starting() const { return starting && current != Occasion::OTHER; }
 
   int setmask() override;
   void init() final;
@@ -64,10 +72,10 @@ protected:
   virtual void after_run() {}
 
 private:
-  void begin(Occasion occasion, int vflag);
+  void begin(Occasion occasion, int vflag, bool first = false);
 
   Occasion current = Occasion::OTHER;
-  bool step_is_due = false, trials_are_due = false, between_runs = true;
+  bool starting = false, step_is_due = false, trials_are_due = false, between_runs = true;
 };
 
 } // namespace lammps_electrode

@@ -1,5 +1,6 @@
 #include "lammps/kspace/electrode_kspace.h"
 
+#include "lammps/host/schedule.h"
 #include "lammps/host/team.h"
 #include "lammps/split/charge_response.h"
 #include "lammps/split/coulomb_range.h"
@@ -23,6 +24,9 @@ namespace {
 
 // Rounding in the sums leaves a relative force error of about a tenth of this.
 constexpr double TIGHTEST_ACCURACY = 1e-13;
+
+// Single precision on the mesh leaves a relative force error of about a tenth of this.
+constexpr double TIGHTEST_IN_SINGLE = 2e-6;
 
 // A box that has changed by this much in any direction gets a new mesh or set of waves.
 constexpr double REPLAN_STRAIN = 0.05;
@@ -202,6 +206,8 @@ void ElectrodeKSpace::init() {
   }
   planned_for = wanted;
   set_g(ewald_split.g);
+  allows_single = ewald_split.relative_accuracy >= TIGHTEST_IN_SINGLE &&
+                  ewald_split.pair_budget(lmp, *force->pair).force_error > 0;
   report();
 }
 
@@ -282,25 +288,49 @@ std::vector<double> ElectrodeKSpace::signature() const {
   return numbers;
 }
 
-void ElectrodeKSpace::add_potential(elec_charges sources, elec_source_role role,
-                                    elec_points targets, double *potential) {
-  set_sources(sources, role);
-  add_field(targets, elec_potential_only(potential));
+elec_wave_job ElectrodeKSpace::job_now(elec_source_role role, elec_charges sources,
+                                       elec_points targets) const {
+  const Occasion occasion = ScheduledFix::occasion_in(lmp);
+  return {role,
+          is_plain(occasion) ? ELEC_FOR_STEP : ELEC_FOR_TRIAL,
+          is_timestep(occasion) && allows_single,
+          sources,
+          targets,
+          {},
+          nullptr,
+          0};
+}
+
+void ElectrodeKSpace::add_potential(elec_wave_job job, double *potential) {
   const elec_dipole_term term = dipole_term();
-  if (!term.open[0] && !term.open[2]) return;
-  const elec_moments moments = elec_moments_sum(&context, sources, false);
-  elec_dipole_potential(term, &green, &moments, targets, potential);
+  elec_moment_sums moments{};
+  if (term.open[0] || term.open[2]) {
+    moments = elec_moments_of(&context, job.sources, false);
+    job.sums = moments.values;
+    job.sum_count = ELEC_MOMENTS;
+  }
+  job.field = elec_potential_only(potential);
+  apply(job);
+  elec_dipole_potential(term, &green, &moments.named, job.targets, potential);
 }
 
 void ElectrodeKSpace::add_potential(elec_charges sources, elec_points targets, double *potential) {
-  add_potential(sources, ELEC_ALONE, targets, potential);
+  add_potential({ELEC_KEEP, ELEC_FOR_READING, false, sources, targets, {}, nullptr, 0}, potential);
+}
+
+void ElectrodeKSpace::add_product(elec_charges charges, bool rough, double *potential) {
+  elec_wave_job job = job_now(ELEC_ALONE, charges, {charges.count, charges.x});
+  job.single = job.single && rough;
+  add_potential(job, potential);
 }
 
 void ElectrodeKSpace::begin_evaluation(const std::vector<int> &sources,
                                        const std::vector<int> &target_atoms, const double *site_x,
                                        elec_points targets, double *potential) {
-  add_potential(evaluation.begin(sources, target_atoms, site_x, context.threads), ELEC_KEEP,
-                targets, potential);
+  const elec_charges kept = evaluation.begin(sources, target_atoms, site_x, context.threads);
+  const elec_wave_job job = job_now(ELEC_KEEP, kept, targets);
+  kept_for = job.purpose;
+  add_potential(job, potential);
 }
 
 void ElectrodeKSpace::add_matrix(elec_points atoms, elec_matrix *matrix, elec_progress progress) {
@@ -327,14 +357,17 @@ void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
 }
 
 elec_field ElectrodeKSpace::find_field(int wanted, bool unchanged) {
+  if (job_now(ELEC_KEEP, {}, {}).purpose != kept_for) evaluation.discard();
   const auto [all, missing, role] = evaluation.complete(sites.locate(), unchanged, context.threads);
-  set_sources(missing, role);
   const elec_points targets{all.count, all.x};
-  const elec_moments moments = elec_moments_sum(&context, all, wanted != ELEC_GRADIENT);
+  elec_moment_sums sums = elec_moments_of(&context, all, wanted != ELEC_GRADIENT);
+  elec_wave_job job = job_now(role, missing, targets);
+  const elec_field field = job.field = buffer.reset(all.count, wanted);
+  job.sums = sums.values;
+  job.sum_count = ELEC_MOMENTS;
+  apply(job);
+  const elec_moments &moments = sums.named;
   watch_charges(moments);
-
-  const elec_field field = buffer.reset(all.count, wanted);
-  add_field(targets, field);
   elec_dipole_field(dipole_term(), &context, &green, &moments, targets, field);
   for (int i = 0; wanted & ELEC_POTENTIAL && i < all.count; i++)
     field.potential[i] -= M_2_SQRTPI * g_ewald * all.q[i];

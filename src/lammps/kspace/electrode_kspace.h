@@ -47,10 +47,13 @@ public:
   // Brings the operator up to date with the box. Collective, like the rest.
   void follow_box();
 
-  // The next three make tasks, and rely on follow_box().
+  // The next four make tasks, and rely on follow_box().
 
-  // Adds the long-range potential, in the convention of the electrode matrix.
+  // Adds the long-range potential, in the convention of the electrode matrix, for an output.
   void add_potential(elec_charges sources, elec_points targets, double *potential);
+
+  // The same among some charges, for a solver. With `rough` a plain step may use single precision.
+  void add_product(elec_charges charges, bool rough, double *potential);
 
   // The same between two sets of local atoms, as the start of the next Evaluation.
   void begin_evaluation(const std::vector<int> &sources, const std::vector<int> &target_atoms,
@@ -83,8 +86,7 @@ protected:
     return {};
   }
   virtual void update_green() = 0;
-  virtual void set_sources(elec_charges sources, elec_source_role role) = 0;
-  virtual void add_field(elec_points targets, const elec_field &field) = 0;
+  virtual void apply(const elec_wave_job &job) = 0;
   virtual void add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) = 0;
   virtual std::vector<double> parameters() const = 0;
   virtual double estimated_error() const = 0;
@@ -108,15 +110,15 @@ private:
   std::vector<double> demands(const std::optional<elec_pair_census> &census) const;
   void choose_split(const std::optional<elec_pair_census> &census);
   void report() const;
-  void add_potential(elec_charges sources, elec_source_role role, elec_points targets,
-                     double *potential);
+  elec_wave_job job_now(elec_source_role role, elec_charges sources, elec_points targets) const;
+  void add_potential(elec_wave_job job, double *potential);
   elec_field find_field(int wanted, bool unchanged);
   void add_forces(int eflag, int vflag);
   void watch_charges(const elec_moments &moments);
   double allowed_error() const;
 
   std::string style;
-  bool takeover = true;
+  bool takeover = true, allows_single = false;
   EwaldSplit ewald_split;
   std::vector<double> planned_for; // the demands() that the split and the plan have met
   std::unique_ptr<BoundaryCorrection> boundary;
@@ -125,6 +127,7 @@ private:
   Totals totals{}; // of the field in `buffer`, over all ranks
   elec_cell planned_box{};
   Evaluation evaluation{lmp};
+  elec_purpose kept_for = ELEC_FOR_STEP;
   double sized_squares = 0, seconds = 0;
   bool warned_boundary = false, warned_charged = false, warned_outgrown = false,
        warned_rounding = false;

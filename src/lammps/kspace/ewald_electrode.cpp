@@ -30,12 +30,8 @@ void EwaldElectrode::update_green() {
   elec_ewald_set_green(ewald.get(), &green);
 }
 
-void EwaldElectrode::set_sources(elec_charges sources, elec_source_role role) {
-  elec_ewald_set_sources(ewald.get(), sources, role);
-}
-
-void EwaldElectrode::add_field(elec_points targets, const elec_field &field) {
-  elec_ewald_field(ewald.get(), targets, field);
+void EwaldElectrode::apply(const elec_wave_job &job) {
+  elec_ewald_apply(ewald.get(), &job);
 }
 
 void EwaldElectrode::add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) {

@@ -15,8 +15,7 @@ public:
 private:
   void plan(double allowed, bool may_change_g) override;
   void update_green() override;
-  void set_sources(elec_charges sources, elec_source_role role) override;
-  void add_field(elec_points targets, const elec_field &field) override;
+  void apply(const elec_wave_job &job) override;
   void add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) override;
   std::vector<double> parameters() const override;
   double estimated_error() const override;

@@ -19,31 +19,33 @@ PPPMElectrode::PPPMElectrode(LAMMPS *lmp) : ElectrodeKSpace(lmp, "pppm/electrode
   std::memset(&conp_one_step, ROUTE_NOT_GIVEN, 1);
 }
 
-elec_mesh_shape PPPMElectrode::given_shape() const {
+elec_mesh_shape PPPMElectrode::given_shape(const elec_green &trial) const {
   if (order_given() && (order < 2 || order > 7))
     stop(FLERR, lmp, "kspace_modify order must be from 2 to 7, not {}", order);
-  elec_mesh_shape given = {{0, 0, 0}, order_given() ? order : 0, differentiation_flag == 0, 0};
-  if (gridflag) given = {{nx_pppm, ny_pppm, nz_pppm}, given.order, given.spectral, 0};
-  return given;
+  const int on = gridflag != 0;
+  return {{on * nx_pppm, on * ny_pppm, on * nz_pppm},
+          order_given() ? order : 0,
+          differentiation_flag == 0,
+          0,
+          box.edge[2][2] / trial.cell.edge[2][2]};
 }
 
-elec_mesh_demand PPPMElectrode::demand(const elec_green &trial, double allowed) const {
-  return {split().load, allowed, static_cast<double>(atom->natoms),
-          box.edge[2][2] / trial.cell.edge[2][2]};
+elec_mesh_demand PPPMElectrode::demand(double allowed) const {
+  return {split().load, allowed, static_cast<double>(atom->natoms)};
 }
 
 // A step has four transforms, or six with i k. The factors allow for meshes that outgrow the cache.
 std::optional<double> PPPMElectrode::cost(const elec_green &trial, double allowed) const {
-  elec_mesh_shape best = given_shape();
-  const elec_mesh_demand needs = demand(trial, allowed);
+  elec_mesh_shape best = given_shape(trial);
+  const elec_mesh_demand needs = demand(allowed);
   if (elec_mesh_choose(&trial, &needs, &best) != ELEC_OK) return {};
   return (best.spectral ? 8 : 5) * elec_mesh_cost(&trial, &needs, &best);
 }
 
 void PPPMElectrode::plan(double allowed, bool may_change_g) {
   warn_unused(FLERR, kewaldflag, "kmax/ewald");
-  shape = given_shape();
-  const elec_mesh_demand needs = demand(green, allowed);
+  shape = given_shape(green);
+  const elec_mesh_demand needs = demand(allowed);
   check_size(elec_mesh_choose(&green, &needs, &shape), MESH_LIMIT);
   if (gridflag && may_change_g && estimated_error() > allowed)
     set_g(elec_mesh_balance_g(green, &shape, split().load, split().cutoff));
@@ -54,7 +56,7 @@ void PPPMElectrode::plan(double allowed, bool may_change_g) {
   mesh.reset();
   elec_mesh *made = nullptr;
   check_size(elec_mesh_within_limits(&context, &shape), MESH_LIMIT);
-  const double bytes = elec_mesh_bytes(&context, &green, &shape, needs.filled);
+  const double bytes = elec_mesh_bytes(&context, &green, &shape);
   if (bytes > WORTH_ASKING_BYTES && !fits_in_memory(lmp, bytes))
     check_size(ELEC_TOO_FINE, compose("the mesh points that fit in memory, and {} x {} x {} do not",
                                       nx_pppm, ny_pppm, nz_pppm)
@@ -67,12 +69,8 @@ void PPPMElectrode::update_green() {
   elec_mesh_set_green(mesh.get(), &green);
 }
 
-void PPPMElectrode::set_sources(elec_charges sources, elec_source_role role) {
-  check(lmp, elec_mesh_set_sources(mesh.get(), sources, role));
-}
-
-void PPPMElectrode::add_field(elec_points targets, const elec_field &field) {
-  check(lmp, elec_mesh_field(mesh.get(), targets, field));
+void PPPMElectrode::apply(const elec_wave_job &job) {
+  check(lmp, elec_mesh_apply(mesh.get(), &job));
 }
 
 void PPPMElectrode::add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) {

@@ -16,15 +16,14 @@ private:
   void plan(double allowed, bool may_change_g) override;
   std::optional<double> cost(const elec_green &trial, double allowed) const override;
   void update_green() override;
-  void set_sources(elec_charges sources, elec_source_role role) override;
-  void add_field(elec_points targets, const elec_field &field) override;
+  void apply(const elec_wave_job &job) override;
   void add_pairs(elec_points atoms, elec_matrix *matrix, elec_progress progress) override;
   std::vector<double> parameters() const override;
   double estimated_error() const override;
   std::string describe() const override;
 
-  elec_mesh_shape given_shape() const;
-  elec_mesh_demand demand(const elec_green &trial, double allowed) const;
+  elec_mesh_shape given_shape(const elec_green &trial) const;
+  elec_mesh_demand demand(double allowed) const;
 
   elec_mesh_shape shape{};
   std::unique_ptr<elec_mesh, Destroy<elec_mesh_destroy>> mesh;

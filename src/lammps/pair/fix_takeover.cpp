@@ -58,6 +58,9 @@ void FixTakeover::prepare_run() {
   if (present_command(lmp) == "balance") report_pairs();
   Takeover takeover = split ? split->takeover : Takeover();
   if (split) drop_unsafe(takeover, *split);
+  // With newton off, LAMMPS sizes the buffer for ghosts' forces by this alone.
+  if (!takeover.styles.empty())
+    force->pair->comm_reverse_off = std::max(force->pair->comm_reverse_off, comm_reverse);
 
   std::vector<std::shared_ptr<StandIn>> earlier = std::exchange(stand_ins, {});
   for (const std::vector<StockStyle> &group : group_styles(takeover.styles)) {

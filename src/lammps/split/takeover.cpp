@@ -6,6 +6,7 @@
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
+#include "kspace.h"
 #include "modify.h"
 #include "update.h"
 
@@ -65,8 +66,10 @@ std::string obstacle_to(LAMMPS *lmp, const StockStyle &style, size_t types,
     return "this build of LAMMPS does not let us in";
   if (style.is_table() && !StockTable::can_be_read(pair))
     return "only linear and spline tables can be fitted";
-  const bool exact = lmp->update->whichflag == 2 || pair.ncoultablebits == 0 ||
-                     lmp->force->pair->ncoultablebits == 0 || relative_accuracy < TIGHTEST_FIT;
+  // Without long-range forces, the accuracy is that of the charges alone.
+  const bool exact = !lmp->force->kspace->compute_flag || lmp->update->whichflag == 2 ||
+                     pair.ncoultablebits == 0 || lmp->force->pair->ncoultablebits == 0 ||
+                     relative_accuracy < TIGHTEST_FIT;
   if (style.kind->is_fitted() && exact) return "a fit would not be exact enough";
   if (has_too_many_types(lmp, style, static_cast<double>(types)))
     return "there are too many atom types for so few atoms";

@@ -78,6 +78,25 @@ static double exact(const problem *p, int i, int part) {
   return sum;
 }
 
+/* A rank's atoms, of which the first few are kept, as the electrolyte is before the electrodes. */
+typedef struct {
+  elec_wave_job keep, add;
+  elec_points all;
+} inputs;
+
+static inputs inputs_of(const elec_context *context, const problem *p, result *r) {
+  inputs in = {.all = {ATOMS, p->system.x}};
+  int first = 0;
+  const elec_charges own = share_of(context, &p->system, 0, ATOMS, &first);
+  const int kept = own.count / 3;
+  in.keep = (elec_wave_job){.role = ELEC_KEEP, .sources = {kept, own.x, own.q}};
+  in.add = (elec_wave_job){.role = ELEC_WITH_KEPT,
+                           .sources = {own.count - kept, own.x + 3 * kept, own.q + kept},
+                           .targets = {own.count, own.x},
+                           .field = field_of(r)};
+  return in;
+}
+
 static void check_field(const elec_context *context, const problem *p, result *r,
                         double tolerance) {
   int first = 0;
@@ -103,31 +122,15 @@ static void check_matrix(const problem *p, elec_matrix *matrix, double tolerance
   elec_matrix_destroy(matrix);
 }
 
-/* The sources come in two parts, as the electrolyte and the electrodes do. */
-typedef struct {
-  elec_charges kept, added;
-  elec_points targets, all;
-} inputs;
-
-static inputs inputs_of(const elec_context *context, const problem *p) {
-  int first = 0;
-  const elec_charges own = share_of(context, &p->system, 0, ATOMS, &first);
-  return (inputs){share_of(context, &p->system, 0, 13, &first),
-                  share_of(context, &p->system, 13, ATOMS, &first),
-                  {own.count, own.x},
-                  {ATOMS, p->system.x}};
-}
-
 static void test_ewald(const elec_context *context, const problem *p) {
-  const inputs in = inputs_of(context, p);
+  result r;
+  const inputs in = inputs_of(context, p, &r);
   const elec_ewald_shape shape = elec_ewald_shape_within(&p->green.cell, 10 * G);
   elec_ewald *ewald = NULL;
   REQUIRE_OK(elec_ewald_create(context, &p->green, &shape, &ewald));
-  result r;
   ELEC_TEAM(context) {
-    elec_ewald_set_sources(ewald, in.kept, ELEC_KEEP);
-    elec_ewald_set_sources(ewald, in.added, ELEC_WITH_KEPT);
-    elec_ewald_field(ewald, in.targets, field_of(&r));
+    elec_ewald_apply(ewald, &in.keep);
+    elec_ewald_apply(ewald, &in.add);
   }
   check_field(context, p, &r, 1e-10);
   elec_matrix *matrix = elec_matrix_create(context, ATOMS);
@@ -136,22 +139,48 @@ static void test_ewald(const elec_context *context, const problem *p) {
   elec_ewald_destroy(ewald);
 }
 
-static void test_mesh(const elec_context *context, const problem *p, int order, bool spectral,
+/* Sources that were moved in place are not mistaken for the ones before, and the routes follow
+   them, however the bricks grow or shrink. */
+static void check_moves(const elec_context *context, elec_mesh *mesh, const problem *p,
+                        const double *expected) {
+  int first = 0;
+  const elec_charges own = share_of(context, &p->system, 0, ATOMS, &first);
+  double x[3 * ATOMS], potential[ATOMS], sum = 0;
+  for (int pass = 0; pass < 6; pass++) {
+    const int count = pass == 2 ? own.count > 0 : own.count;
+    for (int i = 0; i < 3 * own.count; i++)
+      x[i] = own.x[i] + (pass == 0) * (i == 3 * own.count - 1) + (pass == 3) * 7 * context->rank;
+    memset(potential, 0, sizeof potential);
+    sum = 1;
+    REQUIRE_OK(elec_mesh_apply(mesh, &(elec_wave_job){.role = ELEC_ALONE,
+                                                      .single = pass == 5,
+                                                      .sources = {count, x, own.q},
+                                                      .field = elec_potential_only(potential),
+                                                      .sums = &sum,
+                                                      .sum_count = 1}));
+    CHECK(sum == context->size);
+    for (int i = 0; (pass == 1 || pass >= 4) && i < own.count; i++)
+      CHECK_NEAR(potential[i], expected[i], pass == 5 ? 1e-6 : 1e-12);
+  }
+  const double lost[3] = {NAN, 0, 0};
+  const elec_wave_job job = {.role = ELEC_ALONE, .sources = {context->rank == 0, lost, lost + 1}};
+  ELEC_TEAM(context) CHECK(elec_mesh_apply(mesh, &job) == ELEC_BAD_POSITION);
+}
+
+static void test_mesh(const elec_context *context, const problem *p, elec_mesh_shape shape,
                       double error) {
-  const inputs in = inputs_of(context, p);
-  elec_mesh_demand demand = {.error = error, .atoms = ATOMS, .filled = 1};
+  result r;
+  const inputs in = inputs_of(context, p, &r);
+  elec_mesh_demand demand = {.error = error, .atoms = ATOMS};
   int first = 0;
   REQUIRE_OK(elec_load_measure(context, &p->green.cell,
                                share_of(context, &p->system, 0, ATOMS, &first), 5, &demand.load));
-  elec_mesh_shape shape = {.order = order, .spectral = spectral};
   REQUIRE_OK(elec_mesh_choose(&p->green, &demand, &shape));
   elec_mesh *mesh = NULL;
   REQUIRE_OK(elec_mesh_create(context, &p->green, &shape, &mesh));
-  result r;
   ELEC_TEAM(context) {
-    REQUIRE_OK(elec_mesh_set_sources(mesh, in.kept, ELEC_KEEP));
-    REQUIRE_OK(elec_mesh_set_sources(mesh, in.added, ELEC_WITH_KEPT));
-    REQUIRE_OK(elec_mesh_field(mesh, in.targets, field_of(&r)));
+    REQUIRE_OK(elec_mesh_apply(mesh, &in.keep));
+    REQUIRE_OK(elec_mesh_apply(mesh, &in.add));
   }
   /* The largest error of any part, where `error` is the root mean square of the forces. */
   check_field(context, p, &r, 20 * error);
@@ -163,25 +192,11 @@ static void test_mesh(const elec_context *context, const problem *p, int order, 
     REQUIRE_OK(elec_mesh_matrix(mesh, in.all, route, matrix, SILENT));
     elec_matrix_mirror(matrix);
     REQUIRE_OK(elec_matrix_apply(matrix, p->system.q, product));
-    for (int i = 0; i < in.targets.count; i++)
+    for (int i = 0; i < in.add.targets.count; i++)
       CHECK_NEAR(product[first + i], r.potential[i], 1e-12);
     check_matrix(p, matrix, 20 * error);
   }
-
-  /* Sources that were moved in place are not mistaken for the ones before. */
-  double x[3 * ATOMS], potential[ATOMS] = {0};
-  const elec_charges own = share_of(context, &p->system, 0, ATOMS, &first);
-  for (int pass = 0; pass < 3; pass++) {
-    for (int i = 0; i < 3 * own.count; i++) x[i] = own.x[i] + (pass == 0 && i == 3 * own.count - 1);
-    REQUIRE_OK(elec_mesh_set_sources(mesh, (elec_charges){own.count, x, own.q}, ELEC_ALONE));
-  }
-  REQUIRE_OK(elec_mesh_field(mesh, in.targets, elec_potential_only(potential)));
-  for (int i = 0; i < own.count; i++) CHECK_NEAR(potential[i], r.potential[i], 1e-12);
-
-  const double lost[3] = {NAN, 0, 0};
-  ELEC_TEAM(context)
-  CHECK(elec_mesh_set_sources(mesh, (elec_charges){context->rank == 0, lost, lost + 1},
-                              ELEC_ALONE) == ELEC_BAD_POSITION);
+  check_moves(context, mesh, p, r.potential);
   elec_mesh_destroy(mesh);
 }
 
@@ -195,7 +210,10 @@ static void run_tests(const elec_context *context) {
     test_ewald(context, &problems[n]);
     for (int order = 2; order <= ELEC_MAX_ORDER; order++)
       for (int spectral = 0; spectral < 2; spectral++)
-        test_mesh(context, &problems[n], order, spectral,
+        test_mesh(context, &problems[n],
+                  (elec_mesh_shape){.order = order, .spectral = spectral, .filled = 1},
                   fmax(pow(10, -order - spectral + 0.5), 1e-7));
   }
+  /* Planes so large that the ranks share each, and an odd number of them. */
+  test_mesh(context, &problems[0], (elec_mesh_shape){{135, 128, 21}, 6, false, 0, 1}, 1e-7);
 }

@@ -61,6 +61,32 @@ static void add_visited(void *visitor, const elec_gaussian_pair *pair) {
   sums[pair->i][0] += energy * sums[pair->j][1];
 }
 
+/* Terms that were stored in single precision serve the rough sums, and only those. */
+static void check_frozen_floats(elec_near *near, const elec_screening *screening, cloud *c) {
+  const elec_atoms atoms = {c->x, c->q, c->width2};
+  REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c->index},
+                            (elec_subset){COUNT - 3, c->index}, 0));
+  elec_near_freeze(near);
+  for (int i = 0; i < COUNT; i++) c->q[i] /= -4;
+  for (int rough = 0; rough < 2; rough++) {
+    double both[TARGETS] = {0}, potential[TARGETS] = {0}, gradient[3 * TARGETS] = {0},
+           stress[6 * TARGETS] = {0}, largest = 0;
+    elec_near_potential(near, atoms, rough, both);
+    elec_near_gaussian(near, atoms, rough,
+                       (elec_field){ELEC_POTENTIAL | ELEC_GRADIENT | ELEC_STRESS, potential,
+                                    gradient, stress, NULL});
+    for (int t = 0; t < TARGETS; t++) {
+      double sums[11] = {0};
+      add_sources(screening, c, t, sums);
+      largest = fmax(largest, fabs(both[t] - sums[0] - sums[1]));
+      largest = fmax(largest, fabs(potential[t] - sums[1]));
+      for (int a = 0; a < 3; a++) largest = fmax(largest, fabs(gradient[3 * t + a] - sums[2 + a]));
+      for (int n = 0; n < 6; n++) CHECK_NEAR(stress[6 * t + n], sums[5 + n], 1e-9);
+    }
+    CHECK(rough ? largest > 1e-9 && largest < 2e-6 : largest < 1e-9);
+  }
+}
+
 static void test_lists(const elec_context *context, elec_screening screening, double widest) {
   static cloud c;
   uint64_t seed = 5;
@@ -73,8 +99,8 @@ static void test_lists(const elec_context *context, elec_screening screening, do
 
   double both[TARGETS] = {0}, potential[TARGETS] = {0}, gradient[3 * TARGETS] = {0},
          stress[6 * TARGETS] = {0};
-  elec_near_potential(near, atoms, both);
-  elec_near_gaussian(near, atoms,
+  elec_near_potential(near, atoms, false, both);
+  elec_near_gaussian(near, atoms, false,
                      (elec_field){ELEC_POTENTIAL | ELEC_GRADIENT | ELEC_STRESS, potential, gradient,
                                   stress, NULL});
   for (int t = 0; t < TARGETS; t++) {
@@ -99,7 +125,7 @@ static void test_lists(const elec_context *context, elec_screening screening, do
                               (elec_subset){COUNT - 3, c.index}, 0));
     if (round == 0) elec_near_freeze(near);
     for (int i = 0; i < COUNT; i++) c.q[i] = uniform(&seed) - 0.5;
-    elec_near_potential(near, atoms, frozen);
+    elec_near_potential(near, atoms, false, frozen);
     for (int t = 0; t < TARGETS; t++) {
       double sums[11] = {0};
       add_sources(&screening, &c, t, sums);
@@ -116,7 +142,7 @@ static void test_lists(const elec_context *context, elec_screening screening, do
     elec_near_allow_rounding(near, 1e-5);
     REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c.index},
                               (elec_subset){COUNT - 3, c.index}, SKIN));
-    elec_near_potential(near, atoms, rough);
+    elec_near_potential(near, atoms, true, rough);
     for (int t = 0; t < TARGETS; t++) {
       double sums[11] = {0};
       add_sources(&screening, &c, t, sums);
@@ -128,10 +154,11 @@ static void test_lists(const elec_context *context, elec_screening screening, do
     elec_near_pause(near);
     for (int round = 1; round <= 2; round++) {
       double stored[TARGETS] = {0};
-      elec_near_potential(near, atoms, stored);
+      elec_near_potential(near, atoms, true, stored);
       for (int t = 0; t < TARGETS; t++) CHECK_NEAR(stored[t], round * rough[t], 0);
       for (int i = 0; i < COUNT; i++) c.q[i] *= 2;
     }
+    check_frozen_floats(near, &screening, &c);
   }
   elec_near_destroy(near);
 }

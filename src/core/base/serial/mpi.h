@@ -10,12 +10,13 @@
 #define MPI_STUBS
 
 /* A communicator is an int in LAMMPS's classes too. A datatype is its size. */
-typedef int MPI_Comm, MPI_Op, MPI_Info;
+typedef int MPI_Comm, MPI_Op, MPI_Info, MPI_Request;
 typedef size_t MPI_Datatype;
 
 enum { MPI_COMM_NULL = -1, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, MPI_INFO_NULL };
 enum { MPI_SUM, MPI_MAX, MPI_MIN, MPI_LOR };
 #define MPI_IN_PLACE NULL
+#define MPI_STATUS_IGNORE NULL
 #define MPI_BYTE sizeof(char)
 #define MPI_CHAR sizeof(char)
 #define MPI_INT sizeof(int)
@@ -29,6 +30,13 @@ static inline void MPI_Init(int *count, char ***words) {}
 static inline void MPI_Finalize(void) {}
 static inline void MPI_Comm_free(MPI_Comm *comm) {}
 static inline void MPI_Bcast(void *data, int count, MPI_Datatype type, int root, MPI_Comm comm) {}
+
+/* A lone rank has nobody to talk to. */
+static inline void MPI_Isend(const void *data, int count, MPI_Datatype type, int rank, int tag,
+                             MPI_Comm comm, MPI_Request *request) {}
+static inline void MPI_Irecv(void *data, int count, MPI_Datatype type, int rank, int tag,
+                             MPI_Comm comm, MPI_Request *request) {}
+static inline void MPI_Wait(MPI_Request *request, void *status) {}
 
 static inline void MPI_Comm_rank(MPI_Comm comm, int *rank) {
   *rank = 0;
@@ -74,12 +82,6 @@ static inline void MPI_Allgatherv(const void *from, int count, MPI_Datatype type
 static inline void MPI_Alltoall(const void *from, int count, MPI_Datatype type, void *to,
                                 int to_count, MPI_Datatype to_type, MPI_Comm comm) {
   elec_send_to_self(from, 0, to, 0, count, type);
-}
-
-static inline void MPI_Alltoallv(const void *from, const int *counts, const int *from_at,
-                                 MPI_Datatype type, void *to, const int *to_counts,
-                                 const int *to_at, MPI_Datatype to_type, MPI_Comm comm) {
-  elec_send_to_self(from, *from_at, to, *to_at, *counts, type);
 }
 
 #pragma GCC diagnostic pop

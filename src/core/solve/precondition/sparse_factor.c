@@ -1,7 +1,6 @@
 #include "core/solve/precondition/sparse_factor.h"
 
 #include "core/base/blas.h"
-#include "core/base/route.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,8 +12,7 @@ enum { ATOMS_KNOWN_TO_ALL = 2048, IMAGES = 8 };
 typedef struct {
   int count;
   elec_electrode_atom *atoms; /* the candidates for a row */
-  elec_buffer early, late, turns, first_turns, column_of, originals;
-  elec_route route;
+  elec_buffer early, late, turns, first_turns, column_of, originals, counts;
   elec_tree tree;
 } workspace;
 
@@ -44,23 +42,22 @@ static elec_status collect_candidates(workspace *space, const elec_context *cont
   elec_sum(context, &total, 1);
   const double early_share = ATOMS_KNOWN_TO_ALL / total;
   elec_electrode_atom *mine = elec_reserve(&space->late, count * sizeof *mine);
-  if (!mine) return ELEC_NO_MEMORY;
-  ELEC_TRY(elec_route_clear(&space->route, context));
-  int my_bytes = 0, all_bytes = 0;
+  int *bytes = elec_reserve(&space->counts, 2 * sizeof *bytes * context->size);
+  if (!mine || !bytes) return ELEC_NO_MEMORY;
+  int my_bytes = 0, all_bytes = 0, *at = bytes + context->size;
   for (int i = 0, n = 0; i < own; i++) {
     if (elec_hash_uniform((uint64_t)atoms[i].id) >= early_share) continue;
     mine[n++] = atoms[i];
     my_bytes += sizeof *mine;
   }
-  MPI_Allgather(&my_bytes, 1, MPI_INT, space->route.in_count, 1, MPI_INT, context->comm);
+  MPI_Allgather(&my_bytes, 1, MPI_INT, bytes, 1, MPI_INT, context->comm);
   for (int rank = 0; rank < context->size; rank++) {
-    space->route.in_at[rank] = all_bytes;
-    all_bytes += space->route.in_count[rank];
+    at[rank] = all_bytes;
+    all_bytes += bytes[rank];
   }
   elec_electrode_atom *early = elec_reserve(&space->early, all_bytes);
   if (!early) return ELEC_NO_MEMORY;
-  MPI_Allgatherv(mine, my_bytes, MPI_BYTE, early, space->route.in_count, space->route.in_at,
-                 MPI_BYTE, context->comm);
+  MPI_Allgatherv(mine, my_bytes, MPI_BYTE, early, bytes, at, MPI_BYTE, context->comm);
 
   const size_t early_count = all_bytes / sizeof *early;
   space->atoms = elec_reserve(&space->late, (count + IMAGES * early_count) * sizeof *early);
@@ -167,10 +164,8 @@ elec_status elec_sparse_factor_init(elec_sparse_factor *factor, const elec_conte
       collect_candidates(&space, context, cell, atoms.list, atoms.own, atoms.count) == ELEC_OK &&
       fill_rows(factor, &space, cell, atoms.list, g) == ELEC_OK &&
       number_columns(factor, &space) == ELEC_OK;
-  elec_buffer *buffers[] = {&space.early,        &space.late,      &space.turns,
-                            &space.first_turns,  &space.column_of, &space.originals,
-                            &space.route.storage};
-  for (size_t b = 0; b < sizeof buffers / sizeof(elec_buffer *); b++) elec_release(buffers[b]);
+  ELEC_RELEASE_ALL(&space.early, &space.late, &space.turns, &space.first_turns, &space.column_of,
+                   &space.originals, &space.counts);
   elec_tree_release(&space.tree);
   return made ? ELEC_OK : ELEC_NO_MEMORY;
 }

@@ -1,0 +1,1 @@
+#include "core/mesh/stencil_loops.h"

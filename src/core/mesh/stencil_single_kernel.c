@@ -1,0 +1,2 @@
+#define ELEC_SINGLE
+#include "core/mesh/stencil_loops.h"
