@@ -86,6 +86,10 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
   using namespace lammps_electrode;
   refuse_other_host(lmp);
   const auto register_style = reinterpret_cast<void (*)(Descriptor *, void *)>(registrar);
+  // One line in the log takes the place of LAMMPS's warning for each style.
+  LAMMPS_NS::Error &error = *static_cast<LAMMPS *>(lmp)->error;
+  const int allowed = error.get_maxwarn(), given = error.get_numwarn();
+  error.set_maxwarn(-1);
   for (const Entry &entry : entries()) {
     Descriptor descriptor{
         static_cast<LAMMPS *>(lmp)->version, entry.style,   entry.name, entry.info,
@@ -93,6 +97,9 @@ extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *l
     prepare_to_register(entry.style, entry.name);
     register_style(&descriptor, lmp);
   }
+  error.set_maxwarn(allowed);
+  error.set_numwarn(given);
+  announce(static_cast<LAMMPS *>(lmp), "plugin", "its electrode styles replace the built-in ones");
 }
 
 // The Python package calls this before it asks LAMMPS for a pair style's neighbour list.

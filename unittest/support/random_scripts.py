@@ -22,8 +22,30 @@ WHOLE_STYLES = {
     f"lj/charmm/coul/long 5 6 {CUTOFF}": LJ,
     f"lj/class2/coul/long 6 {CUTOFF}": LJ,
     f"nm/cut/coul/long 6 {CUTOFF}": f"{LJ} 10 6",
+    f"lj/expand/coul/long 6 {CUTOFF}": "0.05 1 0.1",
+    f"lj/spica/coul/long 6 {CUTOFF}": f"lj9_6 {LJ}",
+    f"coul/long/cs {CUTOFF}": "",
+    f"lj/cut/coul/long/cs 6 {CUTOFF}": LJ,
+    f"lj/class2/coul/long/cs 6 {CUTOFF}": LJ,
+    f"buck/coul/long/cs 6 {CUTOFF}": "90 0.25 0.3",
+    f"born/coul/long/cs {CUTOFF}": "0.2 0.25 1.2 0.3 0.1",
 }
-UNCHARGED_STYLES = {"lj/cut 5": LJ, "morse 4": "0.5 1.5 1.6", "soft 3": "4", "zero 3": ""}
+UNCHARGED_STYLES = {
+    "lj/cut 5": LJ,
+    "lj/class2 5": LJ,
+    "lj96/cut 5": LJ,
+    "lj/gromacs 3 5": LJ,
+    "lj/expand 5": "0.05 1 0.1",
+    "lj/spica 5": f"lj12_4 {LJ}",
+    "mie/cut 5": f"{LJ} 11 5",
+    "nm/cut 5": f"{LJ} 10 6",
+    "buck 5": "90 0.25 0.3",
+    "born 5": "0.2 0.25 1.2 0.3 0.1",
+    "gauss/cut 5": "0.5 2 0.6",
+    "morse 4": "0.5 1.5 1.6",
+    "soft 3": "4",
+    "zero 3": "",
+}
 CHARGED_STYLES = {
     f"coul/dsf 0.4 {CUTOFF}": "",
     "coul/wolf 0.5 8": "",

@@ -94,7 +94,15 @@ class Output:
 
 
 def launch(
-    folder, script, ranks=1, args=(), env=None, plugin=PLUGIN_FOLDER, timeout=300, cite=False
+    folder,
+    script,
+    ranks=1,
+    args=(),
+    env=None,
+    plugin=PLUGIN_FOLDER,
+    timeout=300,
+    cite=False,
+    lmp=LMP,
 ):
     """Run `script` in `folder`. With plugin=None this is stock LAMMPS. A hang raises."""
     if ranks > 1 and not has_mpi():
@@ -115,7 +123,7 @@ def launch(
         **(env or {}),
     }
     command = ["env", *(f"{key}={value}" for key, value in settings.items())]
-    command += [*LMP, "-in", "in.test", "-log", "none", *([] if cite else ["-nocite"]), *args]
+    command += [*lmp, "-in", "in.test", "-log", "none", *([] if cite else ["-nocite"]), *args]
     if ranks > 1:
         command = [*MPIEXEC, "-n", str(ranks), *command]
     with subprocess.Popen(

@@ -25,7 +25,7 @@ def energy(case, state, all_in_pe):
     """At constant potential, with the work of the source and of the field."""
     if all_in_pe or case.mode != "conp":
         return state["pe"]
-    field = case.ffield * (state["f_e[1]"] - state["f_e[2]"]) / state["lz"]
+    field = (state["f_e[1]"] - state["f_e[2]"]) / state["lz"] if case.ffield else 0
     return state["pe"] + state["f_e"] - case.constants.qe2f * field * state.q @ state.x[:, 2]
 
 

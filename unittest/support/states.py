@@ -82,7 +82,7 @@ def launch_scripts(folder, scripts, **options):
     and the list of states of each script that has ended."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "states.dump").write_text("")
-    # LAMMPS falls silent after 100 warnings, and each `clear` brings five about our styles.
+    # LAMMPS falls silent after 100 warnings.
     frame = "thermo_modify warn always\n{}\nprint END_OF_CASE\n"
     whole = "clear\n".join(frame.format(script) for script, _ in scripts)
     output = runner.launch(folder, whole, **options)

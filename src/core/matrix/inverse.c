@@ -74,30 +74,62 @@ static elec_status sum_rows(elec_matrix *matrix, double *work, double *total) {
   return ELEC_OK;
 }
 
-/* With the 2D sum, A is indefinite through the total charge alone. A constant added to every entry
-   cures that, leaves S as it is, and comes off the inverse by the Sherman-Morrison formula. */
-static elec_status invert_lifted(elec_matrix *matrix, double *work, bool neutral, bool *definite,
-                                 elec_progress progress) {
-  const double lift =
-      2 * elec_matrix_largest(matrix, -1) + elec_matrix_largest(matrix, 1) / matrix->size;
-  for (int i = 0; i < matrix->size; i++) work[i] = 1;
-  elec_matrix_add_outer(matrix, lift, work);
+/* Subtracts v_i + v_j from each entry. */
+static void subtract_sums(elec_matrix *matrix, const double *v) {
+  for (int b = 0; b < matrix->block_count; b++) {
+    const elec_block *block = &matrix->blocks[b];
+    for (int i = 0; i < block->rows; i++) {
+      double *row = block->data + (size_t)i * block->width;
+      for (int j = 0; j < block->width; j++) row[j] -= v[block->first + i] + v[j];
+    }
+  }
+}
+
+/* The total charge can spoil A: with the 2D sum it makes A indefinite, and in a slab far from z = 0
+   it dwarfs all else. So it is projected out, and a constant takes its place. That gives S. With m
+   the means of the rows, a unit charge spreads as u = 1 / size - S m, and the inverse of A is
+   S + u u^T / (u . A u). */
+static elec_status invert_projected(elec_matrix *matrix, double *means, double *work, bool neutral,
+                                    bool *definite, elec_progress progress) {
+  const int size = matrix->size;
+  double mean = 0;
+  ELEC_TRY(sum_rows(matrix, work, &mean));
+  mean /= (double)size * size;
+  for (int i = 0; i < size; i++) {
+    means[i] = work[i] / size - mean;
+    work[i] = means[i] + mean / 2;
+  }
+  subtract_sums(matrix, work);
+  const double lift = (size > 1 ? elec_matrix_largest(matrix) : fabs(mean)) / size;
+  for (int i = 0; i < size; i++) work[i] = -lift / 2;
+  subtract_sums(matrix, work);
   ELEC_TRY(sweep(matrix, work, definite, progress));
   double total = 0;
   ELEC_TRY(sum_rows(matrix, work, &total));
-  if (!isfinite(total) || (!neutral && fabs(1 - lift * total) < 1e-13)) return ELEC_SINGULAR;
-  elec_matrix_add_outer(matrix, neutral ? -1 / total : lift / (1 - lift * total), work);
+  if (!isfinite(total)) return ELEC_SINGULAR;
+  elec_matrix_add_outer(matrix, -1 / total, work);
+  if (neutral) return ELEC_OK;
+
+  ELEC_TRY(elec_matrix_apply(matrix, means, work));
+  double potential = mean;
+  for (int i = 0; i < size; i++) {
+    potential -= means[i] * work[i];
+    work[i] = 1.0 / size - work[i];
+  }
+  if (!(fabs(potential) > 1e-13 * lift)) return ELEC_SINGULAR;
+  elec_matrix_add_outer(matrix, 1 / potential, work);
   return ELEC_OK;
 }
 
 elec_status elec_matrix_invert(elec_matrix *matrix, bool neutral, bool *definite,
                                elec_progress progress) {
-  const size_t squares = 2 + matrix->context.threads;
-  double *work = malloc((squares * SQUARE + (size_t)ELEC_BLOCK_ROWS * matrix->size) * sizeof *work);
-  if (!work) return ELEC_NO_MEMORY;
+  const size_t squares = 2 + matrix->context.threads, size = matrix->size;
+  double *means = calloc(squares * SQUARE + (ELEC_BLOCK_ROWS + 1) * size, sizeof *means);
+  if (!means) return ELEC_NO_MEMORY;
   *definite = true;
-  const elec_status status = invert_lifted(matrix, work, neutral, definite, progress);
-  free(work);
+  const elec_status status =
+      invert_projected(matrix, means, means + size, neutral, definite, progress);
+  free(means);
   return status;
 }
 
@@ -105,7 +137,7 @@ elec_status elec_inverse_is_neutral(elec_matrix *inverse, bool *neutral) {
   double *sums = calloc(2 * (size_t)inverse->size, sizeof *sums), total = 0;
   if (!sums) return ELEC_NO_MEMORY;
   const elec_status status = sum_rows(inverse, sums, &total);
-  *neutral = fabs(total) <= 1e-4 * elec_matrix_largest(inverse, 1);
+  *neutral = fabs(total) <= 1e-4 * elec_matrix_largest(inverse);
   free(sums);
   return status;
 }

@@ -91,12 +91,12 @@ void elec_matrix_add_outer(elec_matrix *matrix, double factor, const double *v) 
   }
 }
 
-double elec_matrix_largest(const elec_matrix *matrix, double sign) {
+double elec_matrix_largest(const elec_matrix *matrix) {
   double largest = 0;
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
     for (size_t i = 0; i < elec_block_entries(*block); i++)
-      largest = sign * block->data[i] > largest ? sign * block->data[i] : largest;
+      largest = block->data[i] > largest ? block->data[i] : largest;
   }
   MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, matrix->context.comm);
   return largest;

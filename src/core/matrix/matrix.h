@@ -62,8 +62,8 @@ void elec_matrix_mirror(elec_matrix *matrix);
 /* Adds factor v v^T. */
 void elec_matrix_add_outer(elec_matrix *matrix, double factor, const double *v);
 
-/* The largest of the entries times `sign`, or zero. Collective. */
-double elec_matrix_largest(const elec_matrix *matrix, double sign);
+/* The largest entry, or zero. Collective. */
+double elec_matrix_largest(const elec_matrix *matrix);
 
 /* Halves the memory traffic of a product, which is what limits it. Entries below `share` of the
    largest are rounded to single precision, an error of 6e-8 times that share; the others stay

@@ -24,7 +24,7 @@ static size_t find_large(const elec_matrix *matrix, double limit, elec_remainder
 }
 
 elec_status elec_matrix_compact(elec_matrix *matrix, double share) {
-  const double limit = share * elec_matrix_largest(matrix, 1);
+  const double limit = share * elec_matrix_largest(matrix);
   const size_t count = find_large(matrix, limit, NULL);
   double total = (double)count;
   elec_sum(&matrix->context, &total, 1);

@@ -73,12 +73,19 @@ void elec_near_visit_gaussians(const elec_near *near, elec_atoms atoms, elec_pai
 
 elec_gaussian_pair elec_gaussian_pair_of(elec_atoms atoms, int i, int j);
 
-/* Adds that term of a source with this `charge` to entry `target` of a field. */
-void elec_add_gaussian_term(const elec_gaussian_pair *pair, double charge, elec_field field,
-                            size_t target);
+/* For unit charges: the energy, and the repulsion over the distance. */
+typedef struct {
+  double energy, push;
+} elec_radial_term;
 
-/* That term for unit charges: the energy, and the repulsion over the distance. */
-void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *push);
+elec_radial_term elec_gaussian_term(const elec_gaussian_pair *pair);
+
+/* The whole Coulomb term of the pair, erf(eta r) / r. */
+elec_radial_term elec_bare_term(const elec_gaussian_pair *pair);
+
+/* Adds a term, for a source with this `charge`, to entry `target` of a field. */
+void elec_add_term(const elec_gaussian_pair *pair, elec_radial_term term, double charge,
+                   elec_field field, size_t target);
 
 /* The potential at atom i of atom j itself, erf(eta r) / r, if they are within the cutoff: what a
    special-bond factor scales. */

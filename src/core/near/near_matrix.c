@@ -21,16 +21,20 @@ static double pair_potential(const lattice *sum, double r, double width2) {
 
 double elec_near_bare(const elec_screening *screening, elec_atoms atoms, int i, int j) {
   const elec_gaussian_pair pair = elec_gaussian_pair_of(atoms, i, j);
-  const double r = pair.distance, width = pair.width;
-  if (r >= screening->cutoff) return 0;
-  if (r == 0) return width > 0 ? atoms.q[j] * M_2_SQRTPI / width : 0;
-  return atoms.q[j] * (width > 0 ? erf(r / width) : 1) / r;
+  return pair.distance < screening->cutoff ? atoms.q[j] * elec_bare_term(&pair).energy : 0;
 }
 
-void elec_gaussian_term(const elec_gaussian_pair *pair, double *energy, double *push) {
+elec_radial_term elec_gaussian_term(const elec_gaussian_pair *pair) {
   const double r = pair->distance, x = r / pair->width, slope = M_2_SQRTPI / pair->width;
-  *energy = r > 0 ? -erfc(x) / r : slope;
-  *push = r > 0 ? (*energy - slope * exp(-x * x)) / (r * r) : 0;
+  if (r == 0) return (elec_radial_term){slope, 0};
+  const double energy = -erfc(x) / r;
+  return (elec_radial_term){energy, (energy - slope * exp(-x * x)) / (r * r)};
+}
+
+elec_radial_term elec_bare_term(const elec_gaussian_pair *pair) {
+  const double r = pair->distance;
+  const elec_radial_term term = pair->width > 0 ? elec_gaussian_term(pair) : (elec_radial_term){0};
+  return r > 0 ? (elec_radial_term){term.energy + 1 / r, term.push + 1 / (r * r * r)} : term;
 }
 
 elec_gaussian_pair elec_gaussian_pair_of(elec_atoms atoms, int i, int j) {
@@ -41,10 +45,9 @@ elec_gaussian_pair elec_gaussian_pair_of(elec_atoms atoms, int i, int j) {
   return pair;
 }
 
-void elec_add_gaussian_term(const elec_gaussian_pair *pair, double charge, elec_field field,
-                            size_t target) {
-  double energy = 0, push = 0;
-  elec_gaussian_term(pair, &energy, &push);
+void elec_add_term(const elec_gaussian_pair *pair, elec_radial_term term, double charge,
+                   elec_field field, size_t target) {
+  const double energy = term.energy, push = term.push;
   field.potential[target] += charge * energy;
   for (int d = 0; field.wanted & ELEC_GRADIENT && d < 3; d++)
     field.gradient[3 * target + d] -= charge * push * pair->delta[d];

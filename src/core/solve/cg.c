@@ -1,155 +1,144 @@
 #include "core/solve/cg.h"
 
-#include "core/solve/history.h"
+#include "core/solve/pools.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_ITERATIONS = 500 };
 
 /* The residual cannot be trusted below this share of the right-hand side, in sums of squares. */
 static const double ROUNDING = 1e-26;
 
-enum { X, PRODUCT, RESIDUAL, SEARCH, WORK, OF_ONES, UNIT_CHARGE, VECTORS };
-
 struct elec_cg {
-  elec_context context;
-  elec_cg_system system;
-  int count, channels;
-  double total_count;
-  double *vector[VECTORS];
-  double sum_of_ones;    /* of the preconditioner applied to ones */
-  double unit_potential; /* of the unit charge; zero while the total is held at zero */
-  elec_history histories[];
+  elec_pools pools;
+  double *product, *residual, *search, *work;
+  double *sums, *further; /* by electrode; the first has one more */
 };
 
-elec_cg *elec_cg_create(const elec_context *context, int count, int channels, int predictor) {
-  /* One more channel is for the unit charge. */
-  elec_cg *cg = calloc(1, sizeof *cg + (channels + 1) * sizeof(elec_history));
+elec_cg *elec_cg_create(const elec_context *context, elec_unknowns unknowns,
+                        elec_preconditioner *preconditioner) {
+  elec_cg *cg = calloc(1, sizeof *cg);
   if (!cg) return NULL;
-  cg->context = *context;
-  cg->total_count = cg->count = count;
-  cg->channels = channels;
-  elec_sum(context, &cg->total_count, 1);
-  bool made = true;
-  for (int v = 0; v < VECTORS; v++)
-    made = (cg->vector[v] = calloc(count + 1, sizeof(double))) && made;
-  for (int c = 0; c <= channels; c++)
-    made = elec_history_init(&cg->histories[c], count, predictor + 1) == ELEC_OK && made;
-  if (made) return cg;
-  elec_cg_destroy(cg);
-  return NULL;
+  const size_t count = unknowns.count, size = unknowns.electrodes;
+  cg->product = calloc(4 * count + 2 * size + 1, sizeof(double));
+  if (elec_pools_init(&cg->pools, context, unknowns, preconditioner) != ELEC_OK || !cg->product) {
+    elec_cg_destroy(cg);
+    return NULL;
+  }
+  cg->residual = cg->product + count;
+  cg->search = cg->residual + count;
+  cg->work = cg->search + count;
+  cg->further = cg->work + count;
+  cg->sums = cg->further + size;
+  return cg;
 }
 
 void elec_cg_destroy(elec_cg *cg) {
   if (!cg) return;
-  for (int v = 0; v < VECTORS; v++) free(cg->vector[v]);
-  for (int c = 0; c <= cg->channels; c++) elec_history_release(&cg->histories[c]);
+  elec_pools_release(&cg->pools);
+  free(cg->product);
   free(cg);
 }
 
-typedef struct {
-  double dot, sum;
-} reduction;
-
-/* a . b and the sum of b, over all ranks. */
-static reduction reduce(const elec_cg *cg, const double *a, const double *b) {
-  double dot = 0, sum = 0;
-#pragma omp simd reduction(+ : dot, sum)
-  for (int i = 0; i < cg->count; i++) {
-    dot += a[i] * b[i];
-    sum += b[i];
-  }
-  double both[2] = {dot, sum};
-  elec_sum(&cg->context, both, 2);
-  return (reduction){both[0], both[1]};
+/* Sums `sums` and `rider` over the ranks in one call, and returns the second. */
+static double sum_with(const elec_cg *cg, double rider) {
+  const int size = cg->pools.unknowns.electrodes;
+  cg->sums[size] = rider;
+  elec_sum(&cg->pools.context, cg->sums, size + 1);
+  return cg->sums[size];
 }
 
-static double mean(const elec_cg *cg, const double *v) {
-  return reduce(cg, v, v).sum / cg->total_count;
+/* Takes each pool's mean out of `potential`, and leaves it in `sums`. */
+static double level(const elec_cg *cg, double *potential, double rider) {
+  elec_local_totals(cg->pools.unknowns, potential, cg->sums);
+  rider = sum_with(cg, rider);
+  elec_pools_average(&cg->pools, cg->sums);
+  elec_add_by_electrode(cg->pools.unknowns, -1, cg->sums, potential);
+  return rider;
 }
 
-void elec_cg_set_system(elec_cg *cg, elec_cg_system system) {
-  cg->system = system;
-  cg->unit_potential = 0;
-  for (int c = 0; c <= cg->channels; c++) elec_history_forget_products(&cg->histories[c]);
-  double *ones = cg->vector[WORK];
-  for (int i = 0; i < cg->count; i++) ones[i] = 1;
-  elec_preconditioner_apply(system.preconditioner, ones, cg->vector[OF_ONES]);
-  cg->sum_of_ones = reduce(cg, ones, cg->vector[OF_ONES]).sum;
+/* Leaves in `sums` the electrodes' totals of M residual, and in `further` the offsets that cancel
+   those of the pools. Returns the sum of squares of the residual. */
+static double measure(const elec_cg *cg) {
+  const elec_pools *pools = &cg->pools;
+  const int count = pools->unknowns.first[pools->unknowns.electrodes];
+  for (int e = 0; e < pools->unknowns.electrodes; e++)
+    cg->sums[e] = elec_local_dot(count, pools->of_ones + (size_t)e * count, cg->residual);
+  const double squares =
+      sum_with(cg, elec_local_dot(pools->unknowns.count, cg->residual, cg->residual));
+  elec_pools_offsets(pools, cg->sums, cg->further);
+  return squares;
 }
 
-/* Improves X, whose product with A is PRODUCT, without changing its sum. Returns the mean residual
-   in `offset`. `b` may be NULL for zeros. */
-static elec_cg_outcome iterate(elec_cg *cg, const double *b, double tolerance, double *offset) {
-  double *x = cg->vector[X], *product = cg->vector[PRODUCT], *residual = cg->vector[RESIDUAL];
-  double *search = cg->vector[SEARCH], *work = cg->vector[WORK];
-  const double *of_ones = cg->vector[OF_ONES], *scale = b ? b : product;
-  tolerance = fmax(tolerance, ROUNDING * reduce(cg, scale, scale).dot);
-
-  for (int i = 0; i < cg->count; i++) residual[i] = (b ? b[i] : 0) - product[i];
-  *offset = mean(cg, residual);
-  for (int i = 0; i < cg->count; i++) residual[i] -= *offset;
+/* Improves x, whose product with A is known, without changing its totals. */
+static void iterate(const elec_cg *cg, const elec_cg_task *task, double *x, double *offsets,
+                    elec_cg_record *record) {
+  const elec_pools *pools = &cg->pools;
+  const int count = pools->unknowns.count, size = pools->unknowns.electrodes;
+  double *residual = cg->residual, *search = cg->search, *work = cg->work;
+  const double *b = task->potential, *scale = b ? b : cg->product;
+  for (int i = 0; i < count; i++) residual[i] = (b ? b[i] : 0) - cg->product[i];
+  const double noise = ROUNDING * level(cg, residual, elec_local_dot(count, scale, scale));
+  memcpy(offsets, cg->sums, size * sizeof *offsets);
 
   double previous = 1;
-  bool definite = true;
-  for (int iteration = 0;; iteration++) {
-    const double error = reduce(cg, residual, residual).dot;
-    if (!(error > tolerance) || iteration == MOST_ITERATIONS)
-      return (elec_cg_outcome){iteration, error <= tolerance, definite};
+  for (int iteration = 0;; iteration++, record->iterations++) {
+    const double error = measure(cg);
+    const bool close = error <= task->tolerance &&
+                       (task->signal == 0 ||
+                        elec_pools_largest_signal(pools, cg->sums, cg->further) <= task->signal);
+    if (close || error <= noise) break;
 
-    elec_preconditioner_apply(cg->system.preconditioner, residual, work);
-    const reduction z = reduce(cg, residual, work);
-    const double excess = z.sum / cg->sum_of_ones, current = z.dot - excess * z.sum;
-    if (!(current > 0)) return (elec_cg_outcome){iteration, false, definite};
+    elec_preconditioner_apply(pools->preconditioner, residual, work);
+    elec_pools_shift(pools, -1, cg->further, work);
+    const double current = elec_inner_product(&pools->context, count, residual, work);
+    if (!(current > 0) || iteration == MOST_ITERATIONS) {
+      record->unconverged = true;
+      break;
+    }
     const double keep = iteration ? current / previous : 0;
-    for (int i = 0; i < cg->count; i++)
-      search[i] = work[i] - excess * of_ones[i] + keep * search[i];
+    for (int i = 0; i < count; i++) search[i] = work[i] + (iteration ? keep * search[i] : 0);
     previous = current;
 
-    cg->system.apply(cg->system.owner, search, work);
-    const reduction curvature = reduce(cg, search, work);
-    definite = definite && curvature.dot > 0;
-    const double step = current / curvature.dot, level = curvature.sum / cg->total_count;
-    for (int i = 0; i < cg->count; i++) {
-      x[i] += step * search[i];
-      product[i] += step * work[i];
-      residual[i] -= step * (work[i] - level);
-    }
-    *offset -= step * level;
+    task->matrix.apply(task->matrix.owner, search, work);
+    const double curvature = level(cg, work, elec_local_dot(count, search, work));
+    const double step = current / curvature;
+    record->indefinite = record->indefinite || !(curvature > 0);
+    elec_add_scaled(count, step, search, x);
+    elec_add_scaled(count, -step, work, residual);
+    elec_add_scaled(count, step, work, cg->product);
+    elec_add_by_electrode(pools->unknowns, step, cg->sums, cg->product);
+    elec_add_scaled(size, -step, cg->sums, offsets);
   }
+  elec_add_scaled(size, 1, cg->further, offsets);
 }
 
-static elec_cg_outcome solve(elec_cg *cg, int channel, const double *b, double total,
-                             elec_cg_goal goal, double *offset) {
-  elec_history *history = &cg->histories[channel];
-  double *x = cg->vector[X], *product = cg->vector[PRODUCT];
-  const bool product_known =
-      elec_history_predict(history, goal.advance, x, product) && (history->depth > 0 || total == 0);
-  if (!product_known) {
-    /* Extrapolation would let rounding errors in the total grow. */
-    const double correction = total / cg->total_count - mean(cg, x);
-    for (int i = 0; i < cg->count; i++) x[i] += correction;
-    cg->system.apply(cg->system.owner, x, product);
+/* Extrapolation would let rounding errors in the totals grow, even where they are constant. */
+static void meet_totals(const elec_cg *cg, const elec_cg_task *task, double *x) {
+  const elec_pools *pools = &cg->pools;
+  elec_totals(&pools->context, pools->unknowns, x, cg->sums);
+  if (task->totals) elec_add_scaled(pools->unknowns.electrodes, -1, task->totals, cg->sums);
+  elec_pools_offsets(pools, cg->sums, cg->further);
+  elec_pools_shift(pools, -1, cg->further, x);
+}
+
+elec_status elec_cg_solve(elec_cg *cg, const elec_cg_task *task, double *x, double *offsets,
+                          elec_cg_record *record) {
+  const int count = cg->pools.unknowns.count;
+  ELEC_TRY(elec_pools_choose(&cg->pools, task->leader));
+  const elec_history none = {.count = count}, *history = task->history ? task->history : &none;
+  bool known = elec_history_predict(history, task->advance, task->version, x, cg->product);
+  if (task->start && history->depth == 0) {
+    memcpy(x, task->start, count * sizeof *x);
+    known = false;
   }
-  const elec_cg_outcome outcome = iterate(cg, b, goal.tolerance, offset);
-  if (!goal.trial) elec_history_record(history, goal.advance, x, product);
-  return outcome;
-}
-
-elec_cg_outcome elec_cg_free_total(elec_cg *cg, elec_cg_goal goal) {
-  double offset = 0;
-  const elec_cg_outcome outcome = solve(cg, cg->channels, NULL, 1, goal, &offset);
-  for (int i = 0; i < cg->count; i++) cg->vector[UNIT_CHARGE][i] = cg->vector[X][i];
-  cg->unit_potential = -offset;
-  return outcome;
-}
-
-elec_cg_outcome elec_cg_solve(elec_cg *cg, int channel, const double *b, elec_cg_goal goal,
-                              double *x) {
-  double offset = 0;
-  const elec_cg_outcome outcome = solve(cg, channel, b, 0, goal, &offset);
-  const double total = cg->unit_potential != 0 ? offset / cg->unit_potential : 0;
-  for (int i = 0; i < cg->count; i++) x[i] = cg->vector[X][i] + total * cg->vector[UNIT_CHARGE][i];
-  return outcome;
+  if (!known || task->totals) {
+    meet_totals(cg, task, x);
+    task->matrix.apply(task->matrix.owner, x, cg->product);
+  }
+  iterate(cg, task, x, offsets, record);
+  if (!task->history) return ELEC_OK;
+  return elec_history_record(task->history, task->advance, task->version, x, cg->product);
 }

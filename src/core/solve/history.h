@@ -6,24 +6,28 @@
 
 #include "core/base/base.h"
 
+ELEC_BEGIN_C
+
+enum { ELEC_MOST_PREDICTOR = 8 };
+
+/* Starts as zeros but for the first two. */
 typedef struct {
   int count, capacity;
   int depth, newest;
+  int64_t version;    /* of the A that the products are with */
   int products_known; /* for this many of the newest solutions */
   int age;            /* solves since the products were last dropped */
-  double *solutions, *products;
+  elec_buffer storage;
 } elec_history;
 
-elec_status elec_history_init(elec_history *history, int count, int capacity);
-void elec_history_release(elec_history *history);
-
-void elec_history_forget_products(elec_history *history);
-
 /* The next solution with `advance`, else the last one; zeros if there is none. Returns whether
-   `product` is its product with A. */
-bool elec_history_predict(const elec_history *history, bool advance, double *x, double *product);
+   `product`, which may be NULL, is its product with this `version` of A. */
+bool elec_history_predict(const elec_history *history, bool advance, int64_t version, double *x,
+                          double *product);
 
-void elec_history_record(elec_history *history, bool advance, const double *x,
-                         const double *product);
+/* With `advance` the solution is added, else it replaces the last one. */
+elec_status elec_history_record(elec_history *history, bool advance, int64_t version,
+                                const double *x, const double *product);
 
+ELEC_END_C
 #endif

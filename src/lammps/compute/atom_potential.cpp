@@ -18,7 +18,8 @@ AtomPotential::AtomPotential(LAMMPS *lmp, const CoulombModel &model, const std::
          user);
 }
 
-std::vector<double> AtomPotential::of(const elec_atoms &charges, const FixElectrode *fix) const {
+std::vector<double> AtomPotential::of(const elec_atoms &charges,
+                                      const Electrodes *electrodes) const {
   std::vector<int> targets(atom->nlocal), sources;
   std::iota(targets.begin(), targets.end(), 0);
   std::vector<double> x, q, potential(atom->nmax);
@@ -36,14 +37,14 @@ std::vector<double> AtomPotential::of(const elec_atoms &charges, const FixElectr
       model.kspace->add_potential({static_cast<int>(q.size()), x.data(), q.data()},
                                   {atom->nlocal, charges.x}, potential.data());
   });
-  weigh_special_pairs(charges, fix, potential.data());
+  weigh_special_pairs(charges, electrodes, potential.data());
   return potential;
 }
 
-void AtomPotential::weigh_special_pairs(const elec_atoms &charges, const FixElectrode *fix,
+void AtomPotential::weigh_special_pairs(const elec_atoms &charges, const Electrodes *electrodes,
                                         double *potential) const {
-  const auto in_electrode = [fix](int i) {
-    return fix && fix->electrodes().electrode_of_atom(i) >= 0;
+  const auto in_electrode = [electrodes](int i) {
+    return electrodes && electrodes->atoms.electrode_of_atom(i) >= 0;
   };
   for (int i = 0; i < atom->nlocal; i++)
     each_special_partner(*atom, i, [&](tagint id, int bonds) {

@@ -2,7 +2,7 @@
 #ifndef ELECTRODE_ATOM_POTENTIAL_H
 #define ELECTRODE_ATOM_POTENTIAL_H
 
-#include "lammps/fix/fix_electrode.h"
+#include "lammps/electrodes/electrodes.h"
 
 namespace lammps_electrode {
 
@@ -13,10 +13,10 @@ public:
 
   // In Gaussian units and the convention of the electrode matrix. special_bonds weighs all pairs
   // but those within the electrodes of `fix`, which may be null. Collective.
-  std::vector<double> of(const elec_atoms &charges, const FixElectrode *fix) const;
+  std::vector<double> of(const elec_atoms &charges, const Electrodes *electrodes) const;
 
 private:
-  void weigh_special_pairs(const elec_atoms &charges, const FixElectrode *fix,
+  void weigh_special_pairs(const elec_atoms &charges, const Electrodes *electrodes,
                            double *potential) const;
 
   const CoulombModel &model;

@@ -101,23 +101,23 @@ void ComputeElectrode::warn_of_lost_field() {
 elec_atoms ComputeElectrode::current_charges() {
   const size_t count = atom->nlocal + atom->nghost;
   fix = FixElectrode::find(lmp);
-  const bool has_ghosts = refresh_ghosts();
-  if (on_any_rank(lmp,
-                  !has_ghosts || atoms_were_moved() || (fix && !fix->electrodes().are_current())))
+  const bool usable = !on_any_rank(lmp, !refresh_ghosts() || atoms_were_moved());
+  electrodes = fix && usable ? fix->with_present_atoms() : nullptr;
+  if (!usable || (fix && !electrodes))
     stop(FLERR, lmp,
          "Compute {} needs the ghosts and the electrode charges of the present atoms. Put a "
          "run 0 before its use",
          id);
   warn_of_lost_field();
   model.follow(x.data());
-  if (fix) return {model.site_x, q.data(), fix->electrodes().atom_width2.data()};
+  if (fix) return {model.site_x, q.data(), electrodes->atoms.atom_width2.data()};
   width2.resize(count);
   for (size_t i = 0; i < count; i++) width2[i] = model.width2_of_type(atom->type[i]);
   return {model.site_x, q.data(), width2.data()};
 }
 
 double ComputeElectrode::applied_field() const {
-  return fix ? model.volt() * fix->field_strength() : 0;
+  return fix ? model.volt() * electrodes->field_strength() : 0;
 }
 
 std::vector<int> ComputeElectrode::group_members() const {

@@ -29,7 +29,8 @@ protected:
   std::vector<int> group_members() const;
 
   CoulombModel model;
-  const FixElectrode *fix = nullptr; // as of current_charges()
+  FixElectrode *fix = nullptr; // as of current_charges(), like the next
+  Electrodes *electrodes = nullptr;
 
 private:
   bool refresh_ghosts();

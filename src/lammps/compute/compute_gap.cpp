@@ -1,5 +1,7 @@
 #include "lammps/compute/compute_gap.h"
 
+#include "core/electrode/gap.h"
+
 #include "atom.h"
 #include "force.h"
 #include "update.h"
@@ -41,7 +43,7 @@ void ComputeGap::init() {
   ComputeElectrode::init();
   find_property(lmp, "compute electrode/gap", property, "the changes of charge");
   potential = std::make_unique<AtomPotential>(lmp, model, style);
-  of_ones_holds_for = -1;
+  of_ones_for = {};
 }
 
 // By atom, ghosts included.
@@ -53,7 +55,7 @@ std::vector<double> ComputeGap::read_changes() {
     changes[i] = atom->dvector[index][i];
     if (!std::isfinite(changes[i]))
       problem = compose("Compute {}: d_{} of atom {} must be finite", id, property, atom->tag[i]);
-    else if (changes[i] != 0 && fix->electrodes().electrode_of_atom(i) >= 0)
+    else if (changes[i] != 0 && electrodes->atoms.electrode_of_atom(i) >= 0)
       problem = compose("Compute {}: atom {} is in an electrode, so its charge cannot be set. "
                         "Take it out of the compute's group, or set its d_{} to zero",
                         id, atom->tag[i], property);
@@ -64,27 +66,30 @@ std::vector<double> ComputeGap::read_changes() {
 }
 
 double ComputeGap::uptake_per_atom(double net) const {
-  const FixOptions &options = fix->settings();
+  const ElectrodeSettings &options = fix->settings();
   if (std::fabs(net) < NO_NET_CHANGE * force->qelectron) return 0;
-  if (!fix->holds_potentials() && options.groups.size() > 1)
+  const bool driven = options.holds_any(ElectrodeSettings::Held::POTENTIAL);
+  if (!driven && options.size() > 1)
     stop(FLERR, lmp,
          "Compute {}: d_{} changes the net charge by {:.6g}, which nothing can take up, as {} "
          "holds the charge of each electrode. Make the changes sum to zero, or use fix "
          "electrode/conp",
          id, property, net, options.name);
-  const bool constrained = options.neutral() || options.qtotal || !fix->holds_potentials();
-  return constrained ? -net / fix->electrodes().total_count() : 0;
+  const bool constrained = options.neutral() || options.qtotal || !driven;
+  return constrained ? -net / electrodes->atoms.total_count : 0;
 }
 
 const std::vector<double> &ComputeGap::potential_of_ones(const elec_atoms &before) {
-  if (std::exchange(of_ones_holds_for, fix->matrix_version()) == fix->matrix_version())
-    return of_ones;
-  const ElectrodeAtoms &atoms = fix->electrodes();
+  const ElectrodeAtoms &atoms = electrodes->atoms;
+  const std::pair wanted(&atoms, atoms.versions.matrix());
+  if (of_ones_for == wanted) return of_ones;
   std::vector<double> ones(atom->nmax);
   for (const int i : atoms.with_ghosts) ones[i] = 1;
-  const std::vector<double> felt = potential->of({before.x, ones.data(), before.width2}, fix);
+  const std::vector<double> felt =
+      potential->of({before.x, ones.data(), before.width2}, electrodes);
   of_ones = atoms.hardness;
   for (int slot = 0; slot < atoms.count(); slot++) of_ones[slot] += felt[atoms.own[slot]];
+  of_ones_for = wanted;
   return of_ones;
 }
 
@@ -101,9 +106,10 @@ double ComputeGap::frozen_field_work(const std::vector<double> &changes) const {
   const FiniteField *field = fix->finite_field();
   if (!field) return 0;
   std::vector<double> heights(atom->nlocal);
-  for (const int i : group_members()) heights[i] = field->height_of(i, fix->holds_potentials());
+  for (const int i : group_members())
+    heights[i] = field->height_of(i, fix->settings().holds_field());
   const double dipole = dot(changes, heights.data());
-  const double following = fix->holds_potentials() ? 0 : 2 * M_PI / box_cell(lmp).volume;
+  const double following = fix->settings().holds_field() ? 0 : 2 * M_PI / box_cell(lmp).volume;
   return dipole * (following * dipole - applied_field());
 }
 
@@ -116,10 +122,11 @@ void ComputeGap::compute_vector() {
          "Compute {} needs the electrode charges of the atoms as they are now. Put a run 0 before "
          "its use",
          id);
-  const ElectrodeAtoms &atoms = fix->electrodes();
+  const ElectrodeAtoms &atoms = electrodes->atoms;
   const int local = atom->nlocal;
   const std::vector<double> changes = read_changes();
-  const std::vector<double> felt = potential->of({before.x, changes.data(), before.width2}, fix);
+  const std::vector<double> felt =
+      potential->of({before.x, changes.data(), before.width2}, electrodes);
 
   std::vector<double> q(before.q, before.q + local);
   elec_add_scaled(local, 1, changes.data(), q.data());
@@ -130,23 +137,28 @@ void ComputeGap::compute_vector() {
   double net = std::accumulate(changes.begin(), changes.begin() + local, 0.0);
   elec_sum(&model.context, &net, 1);
   const double uptake = uptake_per_atom(net);
-  std::vector<double> added;
+  std::vector<double> added, relaxed(atoms.count()), work(2 * relaxed.size());
   for (const int i : atoms.own) added.push_back(felt[i]);
-  if (uptake != 0) {
-    const std::vector<double> &unit = potential_of_ones(before);
-    double sum = 0;
-    for (int slot = 0; slot < atoms.count(); slot++)
-      sum += fix->phi()[slot] + added[slot] + unit[slot] * (q[atoms.own[slot]] + uptake / 2);
-    elec_sum(&model.context, &sum, 1);
-    energy += uptake * sum;
-    elec_add_scaled(atoms.count(), uptake, unit.data(), added.data());
-  }
-  const Capacitor::Relaxation relaxed = fix->relax(added);
+  const elec_gap_problem problem{&model.context,
+                                 atoms.unknowns(),
+                                 electrodes->capacitor(),
+                                 electrodes->wiring(),
+                                 electrodes->working_point(),
+                                 electrodes->charges.data(),
+                                 electrodes->phi.data(),
+                                 atoms.electronegativity.data(),
+                                 added.data(),
+                                 uptake,
+                                 uptake != 0 ? potential_of_ones(before).data() : nullptr};
+  std::vector<double> volts = electrodes->potentials, totals = volts;
+  double gained = 0;
+  check(lmp, elec_gap_relax(&problem, relaxed.data(), {volts.data(), totals.data()}, &gained,
+                            work.data()));
   for (int slot = 0; slot < atoms.count(); slot++)
-    q[atoms.own[slot]] += uptake + relaxed.charges[slot];
-  gaps[0] = force->qqrd2e * (energy + relaxed.energy + convention(before, q.data())) +
-            fix->source_energy(q.data(), relaxed.field) -
-            fix->source_energy(before.q, fix->field_strength());
+    q[atoms.own[slot]] += relaxed[slot] - electrodes->charges[slot];
+  gaps[0] = force->qqrd2e * (energy + gained + convention(before, q.data())) +
+            electrodes->source_energy(q.data(), volts) -
+            electrodes->source_energy(before.q, electrodes->potentials);
 }
 
 } // namespace lammps_electrode

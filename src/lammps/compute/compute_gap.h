@@ -27,7 +27,7 @@ private:
   std::string property;
   std::unique_ptr<AtomPotential> potential;
   std::vector<double> of_ones; // by slot: A times a unit charge on every electrode atom
-  bigint of_ones_holds_for = -1;
+  std::pair<const ElectrodeAtoms *, bigint> of_ones_for;
   std::array<double, 2> gaps{};
 };
 

@@ -18,16 +18,17 @@ void ComputePotential::init() {
 }
 
 void ComputePotential::add_electrode_terms(const elec_atoms &charges) {
-  const ElectrodeAtoms &electrodes = fix->electrodes();
+  const ElectrodeAtoms &atoms = electrodes->atoms;
   const double field = applied_field();
-  for (const int i : electrodes.electrolyte) potential[i] -= field * charges.x[3 * i + 2];
+  for (const int i : atoms.electrolyte) potential[i] -= field * charges.x[3 * i + 2];
 
-  double shift_and_count[2] = {0, 1.0 * electrodes.count()};
-  for (int slot = 0; slot < electrodes.count(); slot++) {
-    const int i = electrodes.own[slot];
-    potential[i] += electrodes.hardness[slot] * charges.q[i] + electrodes.electronegativity[slot];
-    if (fix->finite_field()) potential[i] -= field * fix->finite_field()->heights[slot];
-    shift_and_count[0] += model.volt() * fix->potential(electrodes.electrode[slot]) - potential[i];
+  double shift_and_count[2] = {0, 1.0 * atoms.count()};
+  for (int slot = 0; slot < atoms.count(); slot++) {
+    const int i = atoms.own[slot];
+    potential[i] += atoms.hardness[slot] * charges.q[i] + atoms.electronegativity[slot];
+    if (fix->finite_field()) potential[i] -= field * electrodes->heights[slot];
+    shift_and_count[0] +=
+        model.volt() * electrodes->potentials[atoms.electrode[slot]] - potential[i];
   }
   elec_sum(&model.context, shift_and_count, 2);
   for (int i = 0; i < atom->nlocal; i++) potential[i] += shift_and_count[0] / shift_and_count[1];
@@ -36,7 +37,7 @@ void ComputePotential::add_electrode_terms(const elec_atoms &charges) {
 void ComputePotential::compute_peratom() {
   invoked_peratom = update->ntimestep;
   const elec_atoms charges = current_charges();
-  potential = pairs->of(charges, fix);
+  potential = pairs->of(charges, electrodes);
   if (fix) add_electrode_terms(charges);
   for (int i = 0; i < atom->nlocal; i++)
     potential[i] = atom->mask[i] & groupbit ? potential[i] / model.volt() : 0;

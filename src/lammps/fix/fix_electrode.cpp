@@ -1,13 +1,14 @@
 #include "lammps/fix/fix_electrode.h"
 
+#include "lammps/fix/fix_field.h"
+#include "lammps/fix/fix_options.h"
+
 #include "core/base/blas.h"
-#include "lammps/fix/electrode_roster.h"
 
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
 #include "modify.h"
-#include "neighbor.h"
 #include "update.h"
 
 #include <algorithm>
@@ -16,19 +17,15 @@
 
 namespace lammps_electrode {
 
-namespace {
-
-// The long-range solver is sized for at least this many elementary charges on each electrode atom.
-// That keeps A accurate, and with it the charges, however small they turn out to be.
-constexpr double LEAST_FORECAST = 0.25;
-
-} // namespace
-
-FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
-    : ScheduledFix(lmp, narg, arg), options(lmp, {arg, arg + narg}), model(lmp),
-      atoms(lmp, options, model),
-      field(options.ffield ? std::make_unique<FiniteField>(lmp, id, model, atoms) : nullptr),
-      capacitor(lmp, {options, model, atoms, interactions, watch}, field.get()) {
+FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg, ElectrodeSettings::Held held)
+    : ScheduledFix(lmp, narg, arg), options(read_fix_command(lmp, {arg, arg + narg}, held)),
+      model(lmp), around{options, model, groups, watch,
+                         [this](std::vector<double> &by_atom) {
+                           relayed = &by_atom;
+                           comm->forward_comm(this);
+                         }},
+      field(options.ffield ? std::make_unique<FiniteField>(lmp, around) : nullptr),
+      audit(lmp, *this, around, field.get()) {
   if (const FixElectrode *other = find(lmp))
     stop(FLERR, lmp,
          "There can be one electrode fix at a time. Add electrodes to fix {} with the keyword "
@@ -36,15 +33,17 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg)
          other->id);
   scalar_flag = vector_flag = array_flag = global_freq = extscalar = 1;
   extvector = extarray = 0;
-  size_vector = size_array_rows = capacitor.size;
-  size_array_cols = 2 * capacitor.size + 2;
+  size_vector = size_array_rows = options.size();
+  size_array_cols = 2 * options.size() + 2;
   comm_forward = restart_global = 1;
   // The Gaussian terms are part of the pair style's virial; these let fix_modify switch them off.
   virial_global_flag = thermo_virial = 1;
   std::fill_n(virial, 6, 0);
   // This lets fix_modify energy through. FixSource adds the global energy.
   energy_peratom_flag = dynamic_group_allow = 1;
-  atoms.groups.find();
+  groups.find();
+  by_purpose[ELEC_FOR_STEP] = std::make_unique<Electrodes>(lmp, around, matrix, field.get());
+  latest = by_purpose[ELEC_FOR_STEP].get();
 }
 
 FixElectrode *FixElectrode::find(LAMMPS *lmp) {
@@ -59,142 +58,155 @@ int FixElectrode::setmask() {
 }
 
 void FixElectrode::post_constructor() {
-  atoms.groups.mark_union();
-  if (field) field->publish();
+  groups.mark_union();
+  if (field) {
+    field->find(false);
+    FixField::define_variables(lmp, id, field->top);
+    FixField::add(lmp, id, [this] { return present().field_strength(); });
+  }
   modify->add_fix(source_id() + " all electrode/source", 0);
 }
 
 FixElectrode::~FixElectrode() {
   if (modify->get_fix_by_id(source_id())) modify->delete_fix(source_id());
+  if (field) FixField::remove(lmp, id);
 }
 
 int FixElectrode::modify_param(int narg, char **arg) {
-  return options.modify(lmp, {arg, arg + narg});
-}
-
-double FixElectrode::largest_charge(double /*size*/) const {
-  // An atom alone would take V / A_ii; within an electrode it takes a small part of that.
-  double volts = 0;
-  for (const Setting &value : options.values) volts = std::max(volts, std::fabs(value.constant()));
-  const double eta = options.eta > 0 ? options.eta : 1.8 / force->angstrom;
-  return volts * model.volt() / (2 * eta);
-}
-
-void FixElectrode::forecast(std::vector<double> &q) {
-  atoms.groups.find();
-  const std::vector<double> sizes = atoms.groups.expected_sizes();
-  std::vector<double> largest;
-  for (int e = 0; e < capacitor.size; e++) {
-    const double from_total =
-        options.qtotal ? 2 * std::fabs(options.qtotal->constant()) / sizes[e] : 0;
-    largest.push_back(
-        std::max({LEAST_FORECAST * force->qelectron, largest_charge(sizes[e]), from_total}));
-  }
-  for (int i = 0; i < atom->nlocal; i++)
-    for (int e = 0; e < capacitor.size; e++)
-      if (atoms.groups.may_join(i, e)) q[i] = std::max(std::fabs(q[i]), largest[e]);
+  return read_fix_modify(lmp, {arg, arg + narg}, options);
 }
 
 void FixElectrode::prepare_run() {
-  audit.init();
+  audit.check_commands();
   model.init(options.name, options.pair_style);
   check(lmp, elec_blas_prepare(model.context.threads));
   // rerun initialises fixes for every frame.
   if (!std::exchange(announced, true)) announce(lmp, style, model.context);
-  if (const std::string other = model.find_gaussian_style();
-      options.pair_style.empty() && !other.empty())
-    stop(FLERR, lmp,
-         "{} and pair style {} are two sources of eta. Replace the fix's eta by the keyword "
-         "pair {}, or give NULL for eta in every pair_coeff",
-         options.name, other, other);
 
-  atoms.groups.find();
-  if (!atoms.groups.any_dynamic()) atoms.groups.check_members();
-  atoms.groups.mark_union();
-  atoms.init();
-  for (Setting &value : options.values) value.look_up(lmp);
+  groups.find();
+  if (!groups.any_dynamic()) groups.check_members();
+  groups.mark_union();
+  groups.take_over_filling();
+  int moved = 0;
+  for (const Fix *fix : modify->get_fix_list()) moved |= fix->time_integrate ? fix->groupbit : 0;
+  integrated = groups.any_in(moved);
+  audit.check_sources();
+  for (auto &electrode : options.electrodes) electrode.value.look_up(lmp);
   if (options.qtotal) options.qtotal->look_up(lmp);
-  if (field) field->init();
   tallies = modify->get_compute_by_style("/tally");
   has_outside_callers = !modify->get_fix_by_style(CALLING_FIX).empty() ||
                         !modify->get_compute_by_style(CALLING_COMPUTE).empty();
-
-  interactions = std::make_unique<ElectrodeVector>(
-      lmp, model, atoms, watch, options.pair_style.empty(),
-      options.algorithm == FixOptions::Algorithm::AUTOMATIC && !options.uniform);
-  initialised_anew = true;
+  awaits_forces = false;
   watch.reset();
   steps_timed = 0;
   kspace_seconds = model.kspace ? model.kspace->seconds_in_compute() : 0;
 }
 
+// The life of one step, up to the pair style.
 void FixElectrode::before_forces(int vflag) {
-  const bool timestep = occasion() == Occasion::STEP || occasion() == Occasion::RESUMED;
-  evaluate(occasion());
+  const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
+  if (!model.is_initialised())
+    stop(FLERR, lmp, "{} is new, so this run needs pre yes", options.name);
+  const Occasion now = occasion();
+  const Visit visit{now, is_starting(), is_starting() || now == Occasion::RESUMED};
+  steps_timed += is_timestep(now) || (now == Occasion::MINIMISE && !visit.starting);
+  last_fingerprint.reset();
+
+  evaluate(is_plain(now) ? ELEC_FOR_STEP : ELEC_FOR_TRIAL, visit);
+  if (visit.starting) write_phi();
+  audit.after_charges(*latest, visit);
+
+  // The forces are found now, while the ranks are in step and the threads awake.
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
-  if (timestep && !audit.any_later_fix()) interactions->prepare_forces(eflag, vflag);
+  if (is_timestep(now) && later_fixes().empty()) latest->interactions.prepare_forces(eflag, vflag);
 }
 
-void FixElectrode::evaluate(Occasion occasion) {
-  const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
-  if (!interactions) stop(FLERR, lmp, "{} is new, so this run needs pre yes", options.name);
-  const bool setup = starting = is_starting();
+void FixElectrode::evaluate(elec_purpose purpose, const Visit &visit) {
+  const bool lasting = purpose != ELEC_FOR_READING;
+  const bool afresh = visit.renumbered || replaced_charges();
+  const Lend<bool> busy(evaluating, true);
+  if (!by_purpose[purpose])
+    by_purpose[purpose] = std::make_unique<Electrodes>(lmp, around, matrix, field.get());
+  Electrodes &electrodes = *(latest = by_purpose[purpose].get());
+  read_for.reset();
   awaits_forces = true;
-  Changes changes;
-  changes.trial = occasion == Occasion::OTHER;
-  // Commands such as write_restart initialise LAMMPS anew, and run ... pre no may follow them.
-  changes.setup = std::exchange(initialised_anew, false) || setup;
-  changes.between_runs = std::exchange(between_runs, false);
-  changes.new_step = occasion == Occasion::STEP || occasion == Occasion::RESUMED;
-  // Another fix may have rebuilt the lists since the last forces.
-  const bool new_lists = std::exchange(lists_seen, neighbor->ncalls) != neighbor->ncalls;
-  changes.relisted = changes.setup || changes.between_runs || neighbor->ago == 0 || new_lists;
-  steps_timed += changes.new_step || (occasion == Occasion::MINIMISE && !setup);
 
   model.follow();
-  std::vector<double> now = model.signature();
-  changes.interaction = now != signature;
-  signature = std::move(now);
-  atoms.follow(this, changes);
-  // What a trial was the first to see is also news to the step, which must go as it would without.
-  if (!changes.trial)
-    changes.positions = std::exchange(moved_in_trials, false) || changes.positions;
-  moved_in_trials = changes.trial && (moved_in_trials || changes.positions);
-  matrix_changes += changes.setup || changes.matrix();
-  interactions->follow(changes);
-  if (changes.setup) interactions->refuse_overlaps();
-  capacitor.follow(changes, holds_potentials() && !options.qtotal);
-  if (changes.setup) write_phi();
-  choose_charges(changes);
-  if (thermo_energy || update->whichflag == 2)
-    last_source_energy = source_energy(atom->q, field_strength());
-  audit.note_charges();
-  if (changes.slots && !changes.setup) audit.check_new_members();
-  audit.check_motion(changes, interactions->bonded_pairs());
+  if (lasting) groups.fill_dynamic(visit.starting);
+  if (field && lasting && visit.renumbered) {
+    field->find(true);
+    FixField::define_variables(lmp, id, field->top);
+  } else if (field && lasting && lists_are_new(lmp)) {
+    field->track();
+  }
+  electrodes.find_potential(visit);
+  if (lasting || !visit.renumbered) read_values(visit.starting);
+  for (int e = 0; e < options.size(); e++) electrodes.terminals[e].value = values[e];
+  if (options.qtotal) electrodes.total = values.back();
+  adjust(electrodes, visit.occasion, afresh, lasting);
+  if (field) refuse_charged_field(electrodes);
+  electrodes.charge();
+
+  if (thermo_energy || visit.occasion == Occasion::MINIMISE)
+    electrodes.energy_of_sources = electrodes.source_energy(atom->q, electrodes.potentials);
+  electrodes.interactions.bonded.set_mending(mends_bonded_pairs());
 }
 
-void FixElectrode::choose_charges(const Changes &changes) {
+// Where the atoms may move, or pe is compared. But charges for another model get no forces of ours.
+bool FixElectrode::mends_bonded_pairs() const {
+  const bool moving = integrated || by_purpose[ELEC_FOR_STEP]->atoms.has_moved();
+  return (moving || thermo_energy || update->whichflag != 1) &&
+         (!model.kspace || model.kspace->compute_flag);
+}
+
+// Evaluates the atoms as they are, does some `work`, and leaves all as it was.
+void FixElectrode::aside(bool renumbered, const std::function<void()> &work) {
+  const Stopwatch::Lap lap(watch, Stopwatch::OTHER);
+  const Lend<Electrodes *> back(latest, latest);
+  const Lend<bool> awaited(awaits_forces, false);
+  const Lend<std::vector<double>> read(values, values);
+  const std::vector<double> q(atom->q, atom->q + atom->nlocal + atom->nghost);
+  const AtExit put_back([&] { std::copy(q.begin(), q.end(), atom->q); });
+  evaluate(ELEC_FOR_READING, {Occasion::OTHER, false, renumbered});
+  work();
+}
+
+void FixElectrode::read_values(bool starting) {
+  std::vector<const Setting *> settings;
+  for (const auto &electrode : options.electrodes) settings.push_back(&electrode.value);
+  if (options.qtotal) settings.push_back(&*options.qtotal);
   const bool variables = options.has_variables();
   if (variables) modify->clearstep_compute();
-  inputs.clear();
-  for (const Setting &value : options.values) inputs.push_back(value.evaluate(lmp));
-  std::optional<double> total;
-  if (options.qtotal) total = options.qtotal->evaluate(lmp);
+  values.resize(settings.size());
+  for (size_t n = 0; n < settings.size(); n++) values[n] = settings[n]->evaluate(lmp);
+  if (!variables) return;
+  // Ranks that disagreed would solve different problems.
+  MPI_Bcast(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, 0, world);
+  for (size_t n = 0; n < settings.size(); n++)
+    if (!std::isfinite(values[n]))
+      stop(FLERR, lmp, "Variable {} of the electrode fix is not finite. Check its formula",
+           settings[n]->name());
   // This makes LAMMPS tally every energy and virial, which can double the cost of a step.
-  if (variables && (changes.setup || tallies_were_read(lmp)))
-    modify->addstep_compute(update->ntimestep + 1);
-  if (field && total.value_or(0) != 0) refuse_charged_field(*total);
-
-  capacitor.apply(choose_potentials(inputs, total, changes));
+  if (starting || tallies_were_read(lmp)) modify->addstep_compute(update->ntimestep + 1);
 }
 
 // The energy of a charged cell in a field would depend on the origin.
-void FixElectrode::refuse_charged_field(double total) const {
+void FixElectrode::refuse_charged_field(const Electrodes &electrodes) const {
+  if (!options.symm && !options.qtotal && !options.holds_any(ElectrodeSettings::Held::POTENTIAL)) {
+    double sum = 0;
+    for (const elec_terminal &terminal : electrodes.terminals) sum += terminal.value;
+    if (std::fabs(sum) > 1e-10 * std::fabs(electrodes.terminals[0].value))
+      stop(FLERR, lmp,
+           "{}: ffield on needs neutral electrodes, but their charges sum to {}. Make them "
+           "opposite, or use symm on",
+           options.name, sum);
+  }
+  if (electrodes.total.value_or(0) == 0) return;
   double electrolyte = 0;
-  for (const int i : atoms.electrolyte) electrolyte += atom->q[i];
+  for (const int i : electrodes.atoms.electrolyte) electrolyte += atom->q[i];
   elec_sum(&model.context, &electrolyte, 1);
-  if (std::fabs(total + electrolyte) > 1e-5 * force->qelectron)
+  if (std::fabs(electrodes.total.value_or(0) + electrolyte) > 1e-5 * force->qelectron)
     stop(
         FLERR, lmp,
         "{}: ffield on needs neutral electrodes. Use qtotal 0 or symm on, or a qtotal that cancels "
@@ -202,46 +214,41 @@ void FixElectrode::refuse_charged_field(double total) const {
         options.name, electrolyte / force->qelectron);
 }
 
-// Commands between runs may move atoms or set charges, and tell no fix.
-double FixElectrode::fingerprint() const {
-  double sum = 0;
-  for (int i = 0; i < atom->nlocal; i++)
-    sum += elec_hash_uniform(atom->tag[i]) * atom->q[i] *
-           (1 + atom->x[i][0] + M_SQRT2 * atom->x[i][1] + M_PI * atom->x[i][2]);
-  return sum;
-}
-
-bool FixElectrode::is_outdated() const {
-  return on_any_rank(lmp, between_runs && fingerprint() != last_fingerprint);
-}
-
-void FixElectrode::write_phi() {
+void FixElectrode::write_phi() const {
   if (options.write_vec.empty()) return;
-  const ElectrodeRoster roster(model.context, atoms);
+  const ElectrodeRoster roster(model.context, latest->atoms);
   elec_file file = roster.file(options.write_vec);
-  const std::vector<double> phi = roster.gather(capacitor.phi.data());
+  const std::vector<double> phi = roster.gather(roster.rows_of(latest->atoms), latest->phi.data());
   check_written(lmp, elec_vector_write(&model.context, roster.size(), phi.data(), &file), file);
 }
 
+// The rest of the step, after the kspace style.
 void FixElectrode::after_forces(int eflag, int vflag) {
-  if (starting) {
-    audit.check_start(interactions->bonded_pairs(), holds_potentials());
-    if (field && thermo_energy && !holds_potentials()) audit.check_leak(capacitor.leak());
+  if (!std::exchange(awaits_forces, false)) return;
+  audit.after_forces(*latest, is_starting());
+  ev_init(eflag, 0);
+  if (thermo_energy && eflag_atom) {
+    const std::vector<double> terms = latest->source_terms(atom->q, latest->potentials);
+    std::copy(terms.begin(), terms.end(), eatom);
   }
-  awaits_forces = false;
-  audit.check_charges();
-  tally_source_terms(eflag);
-  interactions->add_corrections(eflag, vflag, thermo_virial);
+  latest->interactions.add_corrections(eflag, vflag, thermo_virial);
   if (force->pair->compute_flag && force->pair->evflag)
-    for (LAMMPS_NS::Compute *tally : tallies) interactions->report_corrections(*tally);
-  if (starting) report_time(0);
+    for (LAMMPS_NS::Compute *tally : tallies) latest->interactions.report_corrections(*tally);
+  if (is_starting()) report_time(0);
+}
+
+// Most Monte Carlo fixes leave out pre_reverse.
+void FixElectrode::post_force(int /*vflag*/) {
+  if (std::exchange(awaits_forces, false))
+    latest->interactions.add_corrections(LAMMPS_NS::ENERGY_GLOBAL, 0, false);
 }
 
 void FixElectrode::after_run() {
-  capacitor.complete();
-  between_runs = true;
-  last_fingerprint = fingerprint();
   announced = false;
+  if (!latest->capacitor()) return;
+  // Later commands may take away what the outputs would need.
+  present().parts();
+  last_fingerprint = fingerprint();
   // The variables may read other things in the next run, which need not have a set-up.
   if (options.has_variables()) modify->addstep_compute(update->ntimestep + 1);
   if (steps_timed > 0) report_time(steps_timed);
@@ -256,26 +263,12 @@ void FixElectrode::report_time(bigint steps) {
 }
 
 int FixElectrode::pack_forward_comm(int count, int *list, double *buffer, int, int *) {
-  for (int n = 0; n < count; n++) buffer[n] = atoms.addresses[list[n]];
+  for (int n = 0; n < count; n++) buffer[n] = (*relayed)[list[n]];
   return count;
 }
 
 void FixElectrode::unpack_forward_comm(int count, int first, double *buffer) {
-  std::copy_n(buffer, count, atoms.addresses.begin() + first);
-}
-
-double FixElectrode::compute_scalar() {
-  double work = 0;
-  for (int e = 0; e < capacitor.size; e++) work += capacitor.charges[e] * capacitor.potentials[e];
-  return -force->qe2f * work;
-}
-
-double FixElectrode::compute_array(int row, int column) {
-  const int size = capacitor.size;
-  capacitor.complete();
-  if (column == 0) return capacitor.zero_volt_charges[row];
-  if (column <= size) return capacitor.capacitance[row * size + column - 1];
-  return column <= 2 * size ? capacitor.elastance[row * size + column - 1 - size] : 0;
+  std::copy_n(buffer, count, relayed->begin() + first);
 }
 
 } // namespace lammps_electrode

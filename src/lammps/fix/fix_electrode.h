@@ -1,20 +1,16 @@
-// What the electrode fixes share: LAMMPS's life cycle and the outputs. A mode chooses the
-// potentials.
+// What the electrode fixes share: LAMMPS's life cycle and the outputs.
 #ifndef ELECTRODE_FIX_ELECTRODE_H
 #define ELECTRODE_FIX_ELECTRODE_H
 
-#include "lammps/fix/audit.h"
-#include "lammps/fix/capacitor.h"
-#include "lammps/host/schedule.h"
+#include "lammps/audit/audit.h"
+#include "lammps/electrodes/electrodes.h"
 #include "lammps/split/charge_response.h"
-
-#include "fix.h"
 
 namespace lammps_electrode {
 
 class FixElectrode : public ScheduledFix, public ChargeForecast, public ChargeResponse {
 public:
-  FixElectrode(LAMMPS *lmp, int narg, char **arg);
+  FixElectrode(LAMMPS *lmp, int narg, char **arg, ElectrodeSettings::Held held);
   ~FixElectrode() override;
 
   // The electrode fix of this simulation, or null.
@@ -23,10 +19,24 @@ public:
   int setmask() override;
   void post_constructor() override;
   int modify_param(int narg, char **arg) override;
-  void forecast(std::vector<double> &q) override;
-
   void post_force(int vflag) override;
+  int pack_forward_comm(int count, int *list, double *buffer, int, int *) override;
+  void unpack_forward_comm(int count, int first, double *buffer) override;
+
+  // In fix_kspace.cpp: what the kspace style asks.
+  void forecast(std::vector<double> &q) override;
+  std::string neutrality_advice() const override;
   void respond(const std::function<void()> &find_energies) override;
+
+  // In fix_restart.cpp.
+  void write_restart(FILE *file) override;
+  void restart(char *buffer) override;
+
+  // In fix_outputs.cpp, like all the rest.
+  double compute_scalar() override;
+  double compute_vector(int electrode) override { return present().potentials[electrode]; }
+  double compute_array(int row, int column) override;
+  double memory_usage() override { return matrix.bytes(); }
 
   // The work of the source must be minimised, even where it is no part of pe. LAMMPS adds such
   // energies only for fixes with a degree of freedom, so this fix has one on which nothing depends.
@@ -34,57 +44,29 @@ public:
   double min_energy(double *forces) override;
   double max_alpha(double * /*direction*/) override;
 
-  int pack_forward_comm(int count, int *list, double *buffer, int, int *) override;
-  void unpack_forward_comm(int count, int first, double *buffer) override;
-  void write_restart(FILE *file) override;
-  void restart(char *buffer) override;
+  // The evaluation that outputs come from. Collective.
+  Electrodes &present();
 
-  double compute_scalar() override;
-  double compute_vector(int electrode) override { return potential(electrode); }
-  double compute_array(int row, int column) override;
-  double memory_usage() override { return capacitor.bytes(); }
+  // The same, with the atoms' present numbers. Null if commands have changed more than those.
+  Electrodes *with_present_atoms();
 
-  // For the computes.
-  const FixOptions &settings() const { return options; }
-  const ElectrodeAtoms &electrodes() const { return atoms; }
-  double potential(int electrode) const { return capacitor.potentials[electrode]; }
-  const FiniteField *finite_field() const { return field.get(); }
-  double field_strength() const { return field ? field->strength : 0; }
-  const std::vector<double> &phi() const { return capacitor.phi; }
-  bigint matrix_version() const { return matrix_changes; } // rises whenever A may have changed
-  bool is_outdated() const; // by commands since the last run. Collective.
-  Capacitor::Relaxation relax(const std::vector<double> &added) const {
-    return capacitor.relax(added, holds_potentials());
-  }
+  // Whether commands have moved atoms or set charges since the last run. Collective.
+  bool is_outdated() const;
 
-  // Whether a source holds the potentials; if not, the charges are held.
-  virtual bool holds_potentials() const { return false; }
-
-  // What the minimised energy has beyond the electrostatic one, for these charges of the local
-  // atoms and this finite field: the work of the source, the field's energy and the
-  // electronegativity term. Collective.
-  double source_energy(const double *q, double strength) const;
-
-  // For FixSource: the same as of the last evaluation, less what pe has from another fix.
-  double energy_for_pe() const;
+  // For FixSource: the energy of the sources, less what pe has from another fix.
+  double energy_for_pe();
   std::string source_id() const { return std::string(id) + "_ELECTRODE_SOURCE"; }
 
+  const ElectrodeSettings &settings() const { return options; }
+  const FiniteField *finite_field() const { return field.get(); }
+
 protected:
-  // The electrodes' potentials, given the `values` of the command and that of qtotal, if any.
-  virtual std::vector<double> choose_potentials(const std::vector<double> &values,
-                                                std::optional<double> total,
-                                                const Changes &changes) = 0;
+  // May change the terminals' values, which are those of the command. With `afresh`, the charges of
+  // the atoms may not be the last that the fix gave them. With `lasting` this is no mere reading.
+  virtual void adjust(Electrodes & /*electrodes*/, Occasion, bool /*afresh*/, bool /*lasting*/) {}
 
-  // The charge that an atom may take on in an electrode of `size` atoms.
-  virtual double largest_charge(double size) const;
-
-  FixOptions options;
+  ElectrodeSettings options;
   CoulombModel model;
-  ElectrodeAtoms atoms;
-  Stopwatch watch{lmp};
-  std::unique_ptr<ElectrodeVector> interactions;
-  std::unique_ptr<FiniteField> field;
-  Capacitor capacitor;
   bigint noise_steps = 0; // how many random numbers the thermo-potentiostat has drawn
 
 private:
@@ -92,28 +74,39 @@ private:
   void before_forces(int vflag) override;
   void after_forces(int eflag, int vflag) override;
   void after_run() override;
+  bool is_bypassed() const override;
 
-  bool is_bypassed() const override {
-    return thermo_energy && has_outside_callers && !awaits_forces;
-  }
-  void evaluate(Occasion occasion);
-  void refuse_charged_field(double total) const;
+  void evaluate(elec_purpose purpose, const Visit &visit);
+  void aside(bool renumbered, const std::function<void()> &work);
+  void read_values(bool starting);
+  void refuse_charged_field(const Electrodes &electrodes) const;
+  std::optional<double> replaced_charges() const;
   double fingerprint() const;
-  std::vector<double> source_terms(const double *q, double strength) const; // by local atom
-  void tally_source_terms(int eflag);
-  void choose_charges(const Changes &changes);
-  void write_phi();
+  bool mends_bonded_pairs() const;
+  void write_phi() const;
   void report_time(bigint steps);
 
-  Audit audit{lmp, {this, options, model, atoms, field.get()}};
-  std::vector<double> signature, inputs;
-  bool initialised_anew = false, between_runs = false;
-  bool announced = false, has_outside_callers = false;
-  bool starting = false, moved_in_trials = false;
+  Stopwatch watch{lmp};
+  ElectrodeGroups groups{lmp, options};
+  Surroundings around;
+  ElectrodeMatrix matrix{lmp, around};
+  std::unique_ptr<FiniteField> field;
+  Audit audit;
+
+  // Plain steps, all other evaluations and readings each have their own, so that none leaves a
+  // trace in the others. They share the stored matrix.
+  std::array<std::unique_ptr<Electrodes>, ELEC_PURPOSES> by_purpose;
+  Electrodes *latest = nullptr;
+  std::optional<double> read_for; // the replaced_charges() that the last reading was for
+
+  std::vector<double> values; // of the command, and then of qtotal
+  std::vector<double> *relayed = nullptr;
+  bool evaluating = false;
   bool awaits_forces = false; // from an evaluation until the Gaussian terms are added
-  double last_source_energy = 0, last_fingerprint = 0;
+  bool announced = false, has_outside_callers = false, integrated = false;
+  std::optional<double> last_fingerprint; // between runs
   std::vector<LAMMPS_NS::Compute *> tallies;
-  bigint steps_timed = 0, lists_seen = 0, matrix_changes = 0;
+  bigint steps_timed = 0;
   double kspace_seconds = 0;
 };
 

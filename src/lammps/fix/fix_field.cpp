@@ -4,7 +4,9 @@
 #include "domain.h"
 #include "force.h"
 #include "group.h"
+#include "input.h"
 #include "modify.h"
+#include "variable.h"
 
 namespace lammps_electrode {
 
@@ -12,6 +14,28 @@ FixField::FixField(LAMMPS *lmp, int narg, char **arg) : Fix(lmp, narg, arg), sit
   scalar_flag = vector_flag = extscalar = extvector = global_freq = 1;
   size_vector = 3;
   energy_global_flag = virial_global_flag = virial_peratom_flag = 1;
+}
+
+void FixField::add(LAMMPS *lmp, const std::string &owner, std::function<double()> strength) {
+  Fix *made = lmp->modify->add_fix(owner + "_efield all electrode/field", 0);
+  if (auto *fix = dynamic_cast<FixField *>(made)) fix->strength = std::move(strength);
+}
+
+void FixField::remove(LAMMPS *lmp, const std::string &owner) {
+  if (dynamic_cast<FixField *>(lmp->modify->get_fix_by_id(owner + "_efield")))
+    lmp->modify->delete_fix(owner + "_efield");
+}
+
+void FixField::define_variables(LAMMPS *lmp, const std::string &owner, int top) {
+  LAMMPS_NS::Variable &variables = *lmp->input->variable;
+  variables.set(compose("{0}_ffield_vtop equal f_{0}[{1}]", owner, 1 + top));
+  variables.set(compose("{0}_ffield_vbot equal f_{0}[{1}]", owner, 2 - top));
+  variables.set(compose("{0}_ffield_zfield equal (v_{0}_ffield_vbot-v_{0}_ffield_vtop)/lz", owner));
+}
+
+double FixField::energy_in_pe(LAMMPS *lmp, const std::string &owner) {
+  Fix *fix = lmp->modify->get_fix_by_id(owner + "_efield");
+  return fix && fix->thermo_energy ? fix->compute_scalar() : 0;
 }
 
 int FixField::setmask() {
@@ -34,8 +58,7 @@ void FixField::init() {
   }
 }
 
-void FixField::push(bool early) const {
-  const double field = force->qe2f * *strength;
+void FixField::push(double field, bool early) const {
   for (int i = 0; i < atom->nlocal; i++)
     if (((atom->mask[i] & early_groups) != 0) == early) atom->f[i][2] += atom->q[i] * field;
 }
@@ -43,16 +66,17 @@ void FixField::push(bool early) const {
 // Hydrogens may be ghosts, so they get their share before forces are sent home.
 void FixField::pre_reverse(int /*eflag*/, int /*vflag*/) {
   sites.locate();
-  sites.move_force_to_sites(force->qe2f * *strength, groupbit);
-  push(true);
+  const double field = force->qe2f * strength();
+  sites.move_force_to_sites(field, groupbit);
+  push(field, true);
 }
 
 // The force comes when that of fix efield would, which matters to fix shake. Atoms whose forces an
 // earlier fix has set have had theirs before it.
 void FixField::post_force(int vflag) {
   v_init(vflag);
-  const double field = force->qe2f * *strength;
-  push(false);
+  const double field = force->qe2f * strength();
+  push(field, false);
   if (!evflag) return;
   const double *site_x = sites.locate();
   for (int i = 0; i < atom->nlocal; i++) v_tally(2, i, atom->q[i] * field * unwrapped_z(site_x, i));
@@ -69,11 +93,11 @@ double FixField::compute_scalar() {
   double dipole = 0;
   for (int i = 0; i < atom->nlocal; i++) dipole += atom->q[i] * unwrapped_z(site_x, i);
   MPI_Allreduce(MPI_IN_PLACE, &dipole, 1, MPI_DOUBLE, MPI_SUM, world);
-  return strength ? -force->qe2f * *strength * dipole : 0;
+  return strength ? -force->qe2f * strength() * dipole : 0;
 }
 
 double FixField::compute_vector(int axis) {
-  return strength && axis == 2 ? force->qe2f * *strength * group->charge(igroup) : 0;
+  return strength && axis == 2 ? force->qe2f * strength() * group->charge(igroup) : 0;
 }
 
 } // namespace lammps_electrode

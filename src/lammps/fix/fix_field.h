@@ -7,14 +7,24 @@
 
 #include "fix.h"
 
+#include <functional>
+
 namespace lammps_electrode {
 
 class FixField : public LAMMPS_NS::Fix {
 public:
   FixField(LAMMPS *lmp, int narg, char **arg);
 
-  // The field along z, in volts per length. Its owner removes this fix before it goes.
-  void attach(const double *field) { strength = field; }
+  // All for the electrode fix with the ID `owner`, which removes this one before it goes.
+  // `strength` gives the field along z, in volts per length. Collective.
+  static void add(LAMMPS *lmp, const std::string &owner, std::function<double()> strength);
+  static void remove(LAMMPS *lmp, const std::string &owner);
+
+  // The variables that scripts can read.
+  static void define_variables(LAMMPS *lmp, const std::string &owner, int top);
+
+  // What fix_modify ID_efield energy yes has put into pe.
+  static double energy_in_pe(LAMMPS *lmp, const std::string &owner);
 
   int setmask() override;
   void init() override;
@@ -31,9 +41,9 @@ public:
 private:
   double unwrapped_z(const double *site_x, int i) const;
 
-  void push(bool early) const;
+  void push(double field, bool early) const;
 
-  const double *strength = nullptr;
+  std::function<double()> strength;
   int early_groups = 0; // of the fixes before this one that overrule forces
   ChargeSites sites;
 };

@@ -1,4 +1,4 @@
-// fix electrode/conp, electrode/conq and electrode/thermo: who sets the potentials or the charges.
+// fix electrode/conp, electrode/conq and electrode/thermo: what is held on their own electrodes.
 #ifndef ELECTRODE_FIX_MODES_H
 #define ELECTRODE_FIX_MODES_H
 
@@ -8,25 +8,14 @@ namespace lammps_electrode {
 
 class FixElectrodeConp : public FixElectrode {
 public:
-  FixElectrodeConp(LAMMPS *lmp, int narg, char **arg);
-
-  bool holds_potentials() const override { return true; }
-
-private:
-  std::vector<double> choose_potentials(const std::vector<double> &values,
-                                        std::optional<double> total,
-                                        const Changes &changes) override;
+  FixElectrodeConp(LAMMPS *lmp, int narg, char **arg)
+      : FixElectrode(lmp, narg, arg, ElectrodeSettings::Held::POTENTIAL) {}
 };
 
 class FixElectrodeConq : public FixElectrode {
 public:
-  FixElectrodeConq(LAMMPS *lmp, int narg, char **arg);
-
-private:
-  std::vector<double> choose_potentials(const std::vector<double> &values,
-                                        std::optional<double> total,
-                                        const Changes &changes) override;
-  double largest_charge(double size) const override;
+  FixElectrodeConq(LAMMPS *lmp, int narg, char **arg)
+      : FixElectrode(lmp, narg, arg, ElectrodeSettings::Held::CHARGE) {}
 };
 
 class FixElectrodeThermo : public FixElectrode {
@@ -34,11 +23,10 @@ public:
   FixElectrodeThermo(LAMMPS *lmp, int narg, char **arg);
 
 private:
-  std::vector<double> choose_potentials(const std::vector<double> &values,
-                                        std::optional<double> total,
-                                        const Changes &changes) override;
+  void adjust(Electrodes &electrodes, Occasion occasion, bool afresh, bool lasting) override;
 
-  double charge = 0; // half the difference between the two electrodes
+  std::vector<int> pair; // the two electrodes on the resistor
+  double charge = 0;     // half the difference between theirs
 };
 
 } // namespace lammps_electrode

@@ -1,12 +1,9 @@
 #include "lammps/fix/fix_options.h"
 
-#include "core/solve/cg.h"
+#include "core/solve/history.h"
 #include "lammps/host/versions.h"
 
 #include "atom.h"
-#include "force.h"
-#include "input.h"
-#include "variable.h"
 
 #include <algorithm>
 #include <climits>
@@ -14,33 +11,6 @@
 #include <functional>
 
 namespace lammps_electrode {
-
-Setting::Setting(LAMMPS *lmp, const std::string &word, const std::string &what) {
-  if (word.size() > 2 && word.rfind("v_", 0) == 0)
-    variable = word.substr(2);
-  else
-    number = finite_number(lmp, word, what);
-}
-
-void Setting::look_up(LAMMPS *lmp) {
-  if (!is_variable()) return;
-  index = lmp->input->variable->find(variable.c_str());
-  if (index < 0)
-    stop(FLERR, lmp, "Variable {} of the electrode fix does not exist. Define it before the run",
-         variable);
-  if (!lmp->input->variable->equalstyle(index))
-    stop(FLERR, lmp, "Variable {} of the electrode fix must be of style equal", variable);
-}
-
-double Setting::evaluate(LAMMPS *lmp) const {
-  if (!is_variable()) return number;
-  double value = lmp->input->variable->compute_equal(index);
-  // Ranks that disagreed would solve different problems.
-  MPI_Bcast(&value, 1, MPI_DOUBLE, 0, lmp->world);
-  if (!std::isfinite(value))
-    stop(FLERR, lmp, "Variable {} of the electrode fix is not finite. Check its formula", variable);
-  return value;
-}
 
 namespace {
 
@@ -100,15 +70,15 @@ private:
   std::string command;
 };
 
-void read_algorithm(Words &words, FixOptions &options) {
+void read_algorithm(Words &words, ElectrodeSettings &options) {
   const std::string &name = words.word("mat_inv, mat_cg or cg after algo");
   if (name != "mat_inv" && name != "mat_cg" && name != "cg")
     words.refuse("algo must be mat_inv, mat_cg or cg, not '" + name + "'");
-  options.algorithm = name == "cg"       ? FixOptions::Algorithm::CG
-                      : name == "mat_cg" ? FixOptions::Algorithm::MAT_CG
-                                         : FixOptions::Algorithm::MAT_INV;
-  if (name != "mat_inv")
-    options.tolerance = words.number("the tolerance of algo " + name, above_zero);
+  options.algorithm = name == "cg"       ? ElectrodeSettings::Algorithm::CG
+                      : name == "mat_cg" ? ElectrodeSettings::Algorithm::MAT_CG
+                                         : ElectrodeSettings::Algorithm::MAT_INV;
+  options.tolerance =
+      name == "mat_inv" ? 0 : words.number("the tolerance of algo " + name, above_zero);
 }
 
 // Our own lists hold only the pairs that matter, so the hint is read and dropped.
@@ -119,16 +89,16 @@ void skip_etypes(Words &words) {
     words.toggle("etypes");
 }
 
-void check_files(const Words &words, const FixOptions &options) {
+void check_files(const Words &words, const ElectrodeSettings &options) {
   const bool reads_mat = !options.read_mat.empty(), reads_inv = !options.read_inv.empty();
   const bool inverse_file = reads_inv || !options.write_inv.empty();
   const bool any_file = inverse_file || reads_mat || !options.write_mat.empty();
   if (any_file && options.uniform)
     words.refuse("uniform on needs no matrix, so there is none to read or write. Leave out the "
                  "file keyword");
-  if (any_file && options.algorithm == FixOptions::Algorithm::CG)
+  if (any_file && options.algorithm == ElectrodeSettings::Algorithm::CG)
     words.refuse("algo cg has no matrix to read or write. Use algo mat_inv or mat_cg");
-  if (inverse_file && options.algorithm == FixOptions::Algorithm::MAT_CG)
+  if (inverse_file && options.algorithm == ElectrodeSettings::Algorithm::MAT_CG)
     words.refuse(
         "algo mat_cg has no inverse to read or write. Use algo mat_inv, or read_mat and write_mat");
   if (reads_inv && reads_mat)
@@ -137,54 +107,87 @@ void check_files(const Words &words, const FixOptions &options) {
     words.refuse("with read_inv there is no matrix for write_mat. Leave out one of them");
 }
 
+void check_widths(LAMMPS *lmp, const Words &words, bool eta_keyword, double positional_eta,
+                  ElectrodeSettings &options) {
+  if (eta_keyword && !options.pair_style.empty())
+    words.refuse("the keywords eta and pair are two sources of eta. Keep one of them");
+  const bool keyword_widths = eta_keyword || !options.pair_style.empty();
+  if (!keyword_widths && positional_eta == 0)
+    words.refuse("missing eta. Give it after the first value, or use the keyword eta or pair");
+  if (!keyword_widths) options.eta = positional_eta;
+  if (keyword_widths && positional_eta > 0)
+    warn(FLERR, lmp, "{}: the keyword {} overrides the positional eta {}", options.name,
+         eta_keyword ? "eta" : "pair", positional_eta);
+}
+
+void check_wiring(LAMMPS *lmp, const Words &words, const ElectrodeSettings &options) {
+  using Held = ElectrodeSettings::Held;
+  if (options.qtotal && options.symm)
+    words.refuse("qtotal and symm on both fix the total charge. Keep one of them");
+  if (options.ffield && options.size() != 2)
+    words.refuse(
+        compose("ffield on needs exactly two electrodes, not {}. Use couple once", options.size()));
+  if (options.thermostat && !options.holds_any(Held::BY_THERMOSTAT))
+    stop(FLERR, lmp, "{} does not take the keyword temp. Use fix electrode/thermo", options.name);
+  if (options.holds_any(Held::POTENTIAL) || options.holds_any(Held::BY_THERMOSTAT)) return;
+  if (options.qtotal)
+    stop(FLERR, lmp, "{} sets every electrode's charge, so it does not take qtotal. Leave that out",
+         options.name);
+  if (options.symm)
+    warn(FLERR, lmp, "{} with symm on ignores the charge of the last electrode, {}", options.name,
+         options.electrodes.back().group);
+}
+
 } // namespace
 
-FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
-    : name("fix " + command[2]), groups{command[1]}, drift(0.01 * lmp->force->angstrom) {
-  Words words(lmp, command, 3, name);
+ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &command,
+                                   ElectrodeSettings::Held held) {
+  ElectrodeSettings options;
+  options.id = command[0];
+  options.name = "fix " + command[2];
+  Words words(lmp, command, 3, options.name);
   bool eta_keyword = false;
+  const auto add = [&](const std::string &group, ElectrodeSettings::Held kind) {
+    options.electrodes.push_back({group, kind, words.setting("the value of electrode " + group)});
+  };
   const auto file = [&words](std::string &path) {
     return [&] { path = words.word("a file name"); };
   };
   const std::map<std::string, std::function<void()>> keywords = {
-      {"couple",
-       [&] {
-         groups.push_back(words.word("the group after couple"));
-         values.push_back(words.setting("the value of electrode " + groups.back()));
-       }},
-      {"symm", [&] { symm = words.toggle("symm"); }},
-      {"ffield", [&] { ffield = words.toggle("ffield"); }},
-      {"uniform", [&] { uniform = words.toggle("uniform"); }},
+      {"couple", [&] { add(words.word("the group after couple"), held); }},
+      {"symm", [&] { options.symm = words.toggle("symm"); }},
+      {"ffield", [&] { options.ffield = words.toggle("ffield"); }},
+      {"uniform", [&] { options.uniform = words.toggle("uniform"); }},
       {"etypes", [&] { skip_etypes(words); }},
-      {"qtotal", [&] { qtotal = words.setting("the value of qtotal"); }},
-      {"algo", [&] { read_algorithm(words, *this); }},
-      {"predictor", [&] { predictor = words.whole("predictor", 0, ELEC_MOST_PREDICTOR); }},
+      {"qtotal", [&] { options.qtotal = words.setting("the value of qtotal"); }},
+      {"algo", [&] { read_algorithm(words, options); }},
+      {"predictor", [&] { options.predictor = words.whole("predictor", 0, ELEC_MOST_PREDICTOR); }},
       {"eta",
        [&] {
          if (eta_keyword) words.refuse("the keyword eta is given twice. Keep one source of eta");
          eta_keyword = true;
          if (!words.done() && words.peek().rfind("d_", 0) == 0)
-           eta_property = words.property("eta");
+           options.eta_property = words.property("eta");
          else
-           eta = words.number("eta (a number or d_name)", above_zero);
+           options.eta = words.number("eta (a number or d_name)", above_zero);
        }},
-      {"pair", [&] { pair_style = words.word("the pair style after pair"); }},
-      {"hardness", [&] { hardness_property = words.property("hardness"); }},
+      {"pair", [&] { options.pair_style = words.word("the pair style after pair"); }},
+      {"hardness", [&] { options.hardness_property = words.property("hardness"); }},
       {"electronegativity",
-       [&] { electronegativity_property = words.property("electronegativity"); }},
+       [&] { options.electronegativity_property = words.property("electronegativity"); }},
       {"temp",
        [&] {
-         thermostat = Thermostat{words.number("the temperature after temp", not_negative),
-                                 words.number("the time constant after temp", above_zero),
-                                 words.whole("the seed after temp", 1, INT_MAX)};
+         options.thermostat = {words.number("the temperature after temp", not_negative),
+                               words.number("the time constant after temp", above_zero),
+                               words.whole("the seed after temp", 1, INT_MAX)};
        }},
-      {"write_mat", file(write_mat)},
-      {"write_inv", file(write_inv)},
-      {"write_vec", file(write_vec)},
-      {"read_mat", file(read_mat)},
-      {"read_inv", file(read_inv)}};
+      {"write_mat", file(options.write_mat)},
+      {"write_inv", file(options.write_inv)},
+      {"write_vec", file(options.write_vec)},
+      {"read_mat", file(options.read_mat)},
+      {"read_inv", file(options.read_inv)}};
 
-  values.push_back(words.setting("the value of electrode " + groups[0]));
+  add(command[1], held);
   double positional_eta = 0;
   if (!words.done() && words.peek() == "NULL")
     words.word("eta");
@@ -202,42 +205,28 @@ FixOptions::FixOptions(LAMMPS *lmp, const std::vector<std::string> &command)
     known->second();
   }
 
-  if (eta_keyword && !pair_style.empty())
-    words.refuse("the keywords eta and pair are two sources of eta. Keep one of them");
-  const bool keyword_widths = eta_keyword || !pair_style.empty();
-  if (!keyword_widths && positional_eta == 0)
-    words.refuse("missing eta. Give it after the first value, or use the keyword eta or pair");
-  if (!keyword_widths) eta = positional_eta;
-  if (keyword_widths && positional_eta > 0)
-    warn(FLERR, lmp, "{}: the keyword {} overrides the positional eta {}", name,
-         eta_keyword ? "eta" : "pair", positional_eta);
-
-  if (qtotal && symm)
-    words.refuse("qtotal and symm on both fix the total charge. Keep one of them");
-  if (ffield && groups.size() != 2)
-    words.refuse(
-        compose("ffield on needs exactly two electrodes, not {}. Use couple once", groups.size()));
-  check_files(words, *this);
-  if (algorithm == Algorithm::AUTOMATIC && !(read_mat.empty() && read_inv.empty()))
-    algorithm = Algorithm::MAT_INV;
+  check_widths(lmp, words, eta_keyword, positional_eta, options);
+  check_wiring(lmp, words, options);
+  check_files(words, options);
+  if (options.algorithm == ElectrodeSettings::Algorithm::AUTOMATIC &&
+      !(options.read_mat.empty() && options.read_inv.empty()))
+    options.algorithm = ElectrodeSettings::Algorithm::MAT_INV;
+  return options;
 }
 
-bool FixOptions::has_variables() const {
-  return (qtotal && qtotal->is_variable()) ||
-         std::any_of(values.begin(), values.end(), std::mem_fn(&Setting::is_variable));
-}
-
-int FixOptions::modify(LAMMPS *lmp, const std::vector<std::string> &command) {
+int read_fix_modify(LAMMPS *lmp, const std::vector<std::string> &command,
+                    ElectrodeSettings &options) {
   Words words(lmp, command, 1, "fix_modify " + command[0]);
   if (command[0] == "timer") {
-    timer = words.toggle("timer");
+    options.timer = words.toggle("timer");
   } else if (command[0] == "drift") {
-    drift = words.number("the distance", not_negative);
+    options.drift = words.number("the distance", not_negative);
   } else if (command[0] == "tf") {
     const auto [first, last] = type_range(FLERR, lmp, words.word("the atom type"));
-    const ThomasFermi metal{words.number("the Thomas-Fermi length", not_negative),
-                            words.number("the atomic volume", above_zero)};
-    for (int type = first; type <= last; type++) thomas_fermi[type] = metal;
+    const ElectrodeSettings::ThomasFermi metal{
+        words.number("the Thomas-Fermi length", not_negative),
+        words.number("the atomic volume", above_zero)};
+    for (int type = first; type <= last; type++) options.thomas_fermi[type] = metal;
   } else {
     return 0;
   }

@@ -17,7 +17,7 @@ void FixSource::init() {
 }
 
 double FixSource::compute_scalar() {
-  const FixElectrode *owner = FixElectrode::find(lmp);
+  FixElectrode *owner = FixElectrode::find(lmp);
   return owner ? owner->energy_for_pe() : 0;
 }
 

@@ -4,6 +4,7 @@
 #include "compute.h"
 #include "domain.h"
 #include "modify.h"
+#include "neighbor.h"
 #include "update.h"
 
 #include <algorithm>
@@ -99,6 +100,10 @@ bool tallies_were_read(LAMMPS *lmp) {
   };
   const auto &computes = lmp->modify->get_compute_list();
   return std::any_of(computes.begin(), computes.end(), read);
+}
+
+bool lists_are_new(LAMMPS *lmp) {
+  return lmp->neighbor->ago == 0;
 }
 
 elec_cell box_cell(LAMMPS *lmp) {

@@ -43,6 +43,9 @@ bool on_any_rank(LAMMPS *lmp, bool condition);
 // Whether a compute of energies or virials has been read on this step.
 bool tallies_were_read(LAMMPS *lmp);
 
+// Whether LAMMPS has built its lists for this very step.
+bool lists_are_new(LAMMPS *lmp);
+
 // The simulation box, without any padding.
 elec_cell box_cell(LAMMPS *lmp);
 
@@ -61,13 +64,26 @@ template <typename Plan> Plan *allocated(LAMMPS *lmp, Plan *plan) {
 // Gives a variable of LAMMPS another value until the end of the scope.
 template <typename Value> class Lend {
 public:
-  Lend(Value &variable, Value value) : variable(variable), own(std::exchange(variable, value)) {}
+  Lend(Value &variable, Value value)
+      : variable(variable), own(std::exchange(variable, std::move(value))) {}
   ~Lend() { variable = own; }
   Lend(const Lend &) = delete;
   Lend &operator=(const Lend &) = delete;
 
 private:
   Value &variable, own;
+};
+
+// Calls a function at the end of the scope, however that is reached.
+template <typename Function> class AtExit {
+public:
+  explicit AtExit(Function function) : function(std::move(function)) {}
+  ~AtExit() { function(); }
+  AtExit(const AtExit &) = delete;
+  AtExit &operator=(const AtExit &) = delete;
+
+private:
+  Function function;
 };
 
 // Deleter for the core's plans: std::unique_ptr<elec_mesh, Destroy<elec_mesh_destroy>>.

@@ -1,5 +1,6 @@
 #include "lammps/host/neighbor_lists.h"
 
+#include "atom.h"
 #include "compute.h"
 #include "force.h"
 #include "modify.h"

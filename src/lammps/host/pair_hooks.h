@@ -2,17 +2,16 @@
 //
 // LAMMPS has no way to accelerate a style that a script has already made, and a hybrid's sub-styles
 // cannot be replaced from outside. So the object stays where it is, with its name, coefficients and
-// files, and gets a private copy of its table of virtual functions. This rests on the Itanium C++
-// ABI, which GCC and Clang follow on Linux.
+// files, and gets a private copy of its table of virtual functions.
 #ifndef ELECTRODE_PAIR_HOOKS_H
 #define ELECTRODE_PAIR_HOOKS_H
 
 #include "lammps/host/versions.h"
+#include "lammps/host/virtual_table.h"
 
 #include "pair.h"
 
 #include <memory>
-#include <vector>
 
 namespace lammps_electrode {
 
@@ -45,9 +44,7 @@ private:
   static PairHooks &of(LAMMPS_NS::Pair *pair);
   static void destroy(LAMMPS_NS::Pair *pair);
 
-  LAMMPS_NS::Pair &pair;
-  void *const *original;
-  std::vector<void *> table; // this object's address, and then the copy
+  VirtualTable table;
 };
 
 } // namespace lammps_electrode

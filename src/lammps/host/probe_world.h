@@ -3,6 +3,8 @@
 #ifndef ELECTRODE_PROBE_WORLD_H
 #define ELECTRODE_PROBE_WORLD_H
 
+#include "lammps/host/host.h"
+
 #include "lammps/host/pair_hooks.h"
 
 #include <array>

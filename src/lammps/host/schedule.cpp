@@ -1,5 +1,7 @@
 #include "lammps/host/schedule.h"
 
+#include "lammps/host/versions.h"
+
 #include "modify.h"
 #include "update.h"
 
@@ -16,24 +18,34 @@ Occasion ScheduledFix::occasion_in(LAMMPS *lmp) {
 
 int ScheduledFix::setmask() {
   using namespace LAMMPS_NS::FixConst;
-  return INITIAL_INTEGRATE | PRE_NEIGHBOR | POST_NEIGHBOR | PRE_FORCE | PRE_REVERSE |
+  return POST_INTEGRATE | PRE_NEIGHBOR | POST_NEIGHBOR | PRE_FORCE | PRE_REVERSE |
          MIN_PRE_NEIGHBOR | MIN_PRE_FORCE | MIN_PRE_REVERSE;
 }
 
 void ScheduledFix::init() {
   current = Occasion::OTHER;
   step_is_due = trials_are_due = false;
+  using namespace LAMMPS_NS::FixConst;
+  later.clear();
+  const auto &fixes = modify->get_fix_list();
+  for (auto fix = fixes.rbegin(); *fix != this; ++fix)
+    if (stages_of(lmp, *fix) & (PRE_FORCE | MIN_PRE_FORCE) && !dynamic_cast<ScheduledFix *>(*fix))
+      later += (later.empty() ? "fix " : " or fix ") + std::string((*fix)->id);
   prepare_run();
 }
 
+bool ScheduledFix::any_asks_for(int steps_ahead) const {
+  const auto &fixes = modify->get_fix_list();
+  return std::any_of(fixes.begin(), fixes.end(), [&](const Fix *fix) {
+    return fix->force_reneighbor && fix->next_reneighbor == update->ntimestep + steps_ahead;
+  });
+}
+
 // A fix that asks for new lists on this step makes its trials before LAMMPS builds them.
-void ScheduledFix::initial_integrate(int /*vflag*/) {
+void ScheduledFix::post_integrate() {
   current = Occasion::OTHER;
   step_is_due = true;
-  const auto &fixes = modify->get_fix_list();
-  trials_are_due = std::any_of(fixes.begin(), fixes.end(), [this](const Fix *fix) {
-    return fix->force_reneighbor && fix->next_reneighbor == update->ntimestep;
-  });
+  trials_are_due = any_asks_for(0);
 }
 
 void ScheduledFix::setup_pre_force(int vflag) {

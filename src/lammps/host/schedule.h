@@ -1,7 +1,7 @@
 // LAMMPS's order of hooks, and so the occasion of an evaluation of the forces.
 //
 //     a run            init -> setup_pre_neighbor -> setup_pre_force -> setup_pre_reverse
-//     each step        initial_integrate -> [pre_neighbor -> post_neighbor] -> pre_force
+//     each step        post_integrate -> [pre_neighbor -> post_neighbor] -> pre_force
 //                      -> pair, bonds, kspace -> pre_reverse
 //     a minimisation   the same, with the min_ hooks
 //
@@ -49,13 +49,19 @@ public:
   // Whether this is the first evaluation of a run or of a minimisation.
   bool is_starting() const { return starting && current != Occasion::OTHER; }
 
+  // The IDs of the fixes that act between this one and the forces, such as "fix a or fix b".
+  const std::string &later_fixes() const { return later; }
+
+  // Whether a fix has asked for new lists on this step or the next. One that replaces atoms must.
+  bool lists_are_asked_for() const { return any_asks_for(0) || any_asks_for(1); }
+
   int setmask() override;
   void init() final;
   void setup_pre_neighbor() final { before_lists(); }
   void pre_neighbor() final { before_lists(); }
   void min_pre_neighbor() final { before_lists(); }
   void post_neighbor() final { trials_are_due = false; }
-  void initial_integrate(int /*vflag*/) final;
+  void post_integrate() final;
   void setup_pre_force(int vflag) final;
   void pre_force(int vflag) final;
   void min_pre_force(int vflag) final { begin(Occasion::MINIMISE, vflag); }
@@ -72,9 +78,11 @@ protected:
   virtual void after_run() {}
 
 private:
+  bool any_asks_for(int steps_ahead) const;
   void begin(Occasion occasion, int vflag, bool first = false);
 
   Occasion current = Occasion::OTHER;
+  std::string later;
   bool starting = false, step_is_due = false, trials_are_due = false, between_runs = true;
 };
 

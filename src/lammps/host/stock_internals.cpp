@@ -32,6 +32,12 @@ DrudeFix *DrudeFix::find(LAMMPS *lmp) {
   return fixes.empty() ? nullptr : static_cast<DrudeFix *>(fixes.front());
 }
 
+bool StockField::may_act_along(const LAMMPS_NS::Fix &fix, int axis) {
+  const auto &field = static_cast<const StockField &>(fix);
+  return !utils::strmatch(fix.style, "^efield$") || field.variable[axis] ||
+         field.constant[axis] != 0;
+}
+
 // Its restart data starts with the same two numbers as its members.
 bool StockTable::can_be_read(LAMMPS_NS::Pair &pair) {
   const auto &style = static_cast<const TableStyle &>(pair);

@@ -1,4 +1,4 @@
-// What we need of two stock classes whose headers are not installed. Their layouts have been the
+// What we need of some stock classes whose headers are not installed. Their layouts have been the
 // same since 2015, and the check of a takeover compares the outcome with the stock style.
 #ifndef ELECTRODE_STOCK_INTERNALS_H
 #define ELECTRODE_STOCK_INTERNALS_H
@@ -21,6 +21,16 @@ struct DrudeFix : LAMMPS_NS::Fix {
 
   int *role;       // by type
   tagint *partner; // by atom, ghosts included: the ID of a core's Drude particle, and the reverse
+};
+
+// The start of fix efield.
+struct StockField : LAMMPS_NS::Fix {
+  // True for a component that is a variable, and for a style that is laid out otherwise.
+  static bool may_act_along(const LAMMPS_NS::Fix &fix, int axis);
+
+  double constant[3];
+  int kind;
+  char *variable[3];
 };
 
 // One table of pair_style table. Its points are even in r^2, up to the cutoff.

@@ -5,7 +5,6 @@
 #include "force.h"
 #include "modify.h"
 #include "pair.h"
-#include "update.h"
 
 #include <algorithm>
 
@@ -112,7 +111,7 @@ void CoulombModel::follow(const double *x) {
 
 std::vector<double> CoulombModel::signature() const {
   std::vector<double> numbers = kspace ? kspace->signature() : std::vector<double>();
-  numbers.insert(numbers.end(), {screening.g, screening.cutoff});
+  numbers.insert(numbers.end(), {screening.g, screening.cutoff, volt()});
   const elec_cell box = box_cell(lmp);
   for (int a = 0; a < 3; a++)
     if (kspace || box.periodic[a]) numbers.insert(numbers.end(), box.edge[a], box.edge[a] + 3);
@@ -125,9 +124,7 @@ double CoulombModel::width2_of_type(int type) const {
 
 // A displacement changes the potential of a neighbour at a few angstroms by a tenth per angstrom.
 double CoulombModel::allowed_rounding() const {
-  if (!kspace || update->whichflag == 2 ||
-      kspace->split().pair_budget(lmp, *force->pair).force_error == 0)
-    return 0;
+  if (!kspace || kspace->split().pair_budget(lmp, *force->pair).force_error == 0) return 0;
   return relative_accuracy * force->angstrom;
 }
 

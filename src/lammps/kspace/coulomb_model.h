@@ -16,6 +16,8 @@ public:
   // widths and the short-range terms, or empty.
   void init(const std::string &user, const std::string &gaussian_style);
 
+  bool is_initialised() const { return screening.cutoff > 0; }
+
   // The pair style or sub-style that has Gaussian charges, or empty.
   std::string find_gaussian_style() const;
 

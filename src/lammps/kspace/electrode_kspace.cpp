@@ -28,6 +28,9 @@ constexpr double TIGHTEST_ACCURACY = 1e-13;
 // Single precision on the mesh leaves a relative force error of about a tenth of this.
 constexpr double TIGHTEST_IN_SINGLE = 2e-6;
 
+// The force error grows as the sum of the squared charges, and is planned with a margin.
+constexpr double OUTGROWN = 2;
+
 // A box that has changed by this much in any direction gets a new mesh or set of waves.
 constexpr double REPLAN_STRAIN = 0.05;
 
@@ -113,11 +116,15 @@ void ElectrodeKSpace::check_host() {
     stop(FLERR, lmp, "kspace_modify gewald must be above zero, or 0 to have it chosen");
 }
 
+ChargeForecast *ElectrodeKSpace::electrode_fix() const {
+  for (LAMMPS_NS::Fix *candidate : modify->get_fix_list())
+    if (auto *forecast = dynamic_cast<ChargeForecast *>(candidate)) return forecast;
+  return nullptr;
+}
+
 void ElectrodeKSpace::measure_load() {
   std::vector<double> q(atom->q, atom->q + atom->nlocal);
-  ChargeForecast *fix = nullptr;
-  for (LAMMPS_NS::Fix *candidate : modify->get_fix_list())
-    if (auto *forecast = dynamic_cast<ChargeForecast *>(candidate)) fix = forecast;
+  ChargeForecast *fix = electrode_fix();
   if (fix) fix->forecast(q);
 
   const elec_charges charges{atom->nlocal, atom->nlocal ? atom->x[0] : nullptr, q.data()};
@@ -344,12 +351,15 @@ double ElectrodeKSpace::energy_beyond_matrix(elec_charges charges) const {
 }
 
 void ElectrodeKSpace::watch_charges(const elec_moments &moments) {
-  if (std::fabs(moments.charge) > 1e-5 * force->qelectron)
+  if (std::fabs(moments.charge) > 1e-5 * force->qelectron && !warned_charged) {
+    const ChargeForecast *fix = electrode_fix();
     warn_once(FLERR, lmp, warned_charged,
               compose("System is not charge neutral, net charge = {:.8g}. Results then depend on a "
-                      "convention; for electrodes, symm on or qtotal makes the cell neutral",
-                      moments.charge));
-  if (moments.squared_charges > 4 * sized_squares)
+                      "convention. {}",
+                      moments.charge,
+                      fix ? fix->neutrality_advice() : "Make the charges sum to zero"));
+  }
+  if (moments.squared_charges > OUTGROWN * sized_squares)
     warn_once(
         FLERR, lmp, warned_outgrown,
         "The charges have outgrown those that the kspace style was sized for, so its accuracy no "

@@ -23,6 +23,9 @@ public:
   // Raises the magnitudes in `q`, one per local atom, to what they may become. Collective.
   virtual void forecast(std::vector<double> &q) = 0;
 
+  // How the script could make a charged cell neutral.
+  virtual std::string neutrality_advice() const = 0;
+
   // What the solver was last sized for; the fix carries it through restart files.
   elec_load sized_for{};
 
@@ -105,6 +108,7 @@ protected:
 private:
   static constexpr int ORDER_NOT_GIVEN = -12345;
 
+  ChargeForecast *electrode_fix() const;
   void check_host();
   void measure_load();
   std::vector<double> demands(const std::optional<elec_pair_census> &census) const;

@@ -5,6 +5,7 @@
 
 #include "lammps/host/schedule.h"
 #include "lammps/pair/stand_in.h"
+#include "lammps/split/ewald_split.h"
 
 namespace lammps_electrode {
 

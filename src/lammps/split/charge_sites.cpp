@@ -30,6 +30,7 @@ elec_field FieldBuffer::reset(int count, int wanted) {
 void ChargeSites::init() {
   oxygen_type = hydrogen_type = 0;
   hydrogens.clear();
+  found_for = -1;
   if (!force->pair || !force->pair->tip4pflag) return;
 
   const auto setting = [this](const char *name) {
@@ -56,7 +57,7 @@ void ChargeSites::init() {
   hydrogen_share = *static_cast<double *>(setting("qdist")) / bisector / 2;
 }
 
-void ChargeSites::find_hydrogens() {
+std::string ChargeSites::find_hydrogens() {
   const int count = atom->nlocal + atom->nghost;
   hydrogens.assign(count, {-1, -1});
   oxygens.clear();
@@ -81,7 +82,9 @@ void ChargeSites::find_hydrogens() {
                         atom->tag[i]);
     }
   }
-  refuse_if_any(lmp, problem);
+  ids.assign(atom->tag, atom->tag + (problem.empty() ? count : 0));
+  found_for = neighbor->ncalls;
+  return problem;
 }
 
 const double *ChargeSites::locate() {
@@ -91,11 +94,12 @@ const double *ChargeSites::locate() {
 const double *ChargeSites::locate(const double *x) {
   const size_t count = atom->nlocal + atom->nghost;
   if (!oxygen_type) return x;
-  // A compute is not called on every step, so it must also notice the lists that it has missed.
-  const std::pair<bigint, bigint> lists(neighbor->ncalls, neighbor->lastcall);
-  if (on_any_rank(lmp, neighbor->ago == 0 || lists != found_for || hydrogens.size() != count))
-    find_hydrogens();
-  found_for = lists;
+  // Commands such as write_restart renumber the atoms without building new lists.
+  if (lists_are_new(lmp) || found_for != neighbor->ncalls)
+    refuse_if_any(lmp, find_hydrogens());
+  else if (!std::equal(ids.begin(), ids.end(), atom->tag, atom->tag + count))
+    if (const std::string problem = find_hydrogens(); !problem.empty())
+      stop_alone(FLERR, lmp, problem);
   if (!x) return nullptr; // this rank has no atoms
   sites.assign(x, x + 3 * count);
   for (const size_t i : oxygens) {

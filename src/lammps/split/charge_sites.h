@@ -74,14 +74,15 @@ public:
   double site_shift(double lean) const { return 2 * hydrogen_share * lean; }
 
 private:
-  void find_hydrogens();
+  std::string find_hydrogens(); // returns what is wrong
 
   int oxygen_type = 0, hydrogen_type = 0;
   double hydrogen_share = 0; // of each hydrogen in the site
   double bond_length = 0;
   std::vector<std::array<int, 2>> hydrogens; // by atom; -1 for others than oxygen
   std::vector<int> oxygens;                  // those that have their hydrogens
-  std::pair<bigint, bigint> found_for;
+  bigint found_for = -1;                     // a count of LAMMPS's builds of its lists
+  std::vector<tagint> ids;
   std::vector<double> sites;
 };
 

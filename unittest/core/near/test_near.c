@@ -56,9 +56,8 @@ static void add_sources(const elec_screening *screening, const cloud *c, int tar
 }
 
 static void add_visited(void *visitor, const elec_gaussian_pair *pair) {
-  double energy = 0, push = 0, (*sums)[2] = visitor;
-  elec_gaussian_term(pair, &energy, &push);
-  sums[pair->i][0] += energy * sums[pair->j][1];
+  double(*sums)[2] = visitor;
+  sums[pair->i][0] += elec_gaussian_term(pair).energy * sums[pair->j][1];
 }
 
 /* Terms that were stored in single precision serve the rough sums, and only those. */

@@ -1,10 +1,10 @@
 /* The solvers on two plates of Gaussian charges in free space, judged by their residuals. */
 #include "check.h"
 
+#include "core/electrode/capacitor.h"
+#include "core/electrode/potentiostat.h"
 #include "core/matrix/inverse.h"
 #include "core/matrix/matrix_file.h"
-#include "core/solve/cg.h"
-#include "core/solve/circuit.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -111,27 +111,59 @@ static void multiply(void *owner, const double *x, double *product) {
   p->products++;
 }
 
-static void test_cg(plates *p, bool neutral) {
+/* Plate 0 is at a potential, and plate 1 at a potential or a charge. */
+static void check_plates(const plates *p, const double *x, const elec_wiring *wiring,
+                         elec_working_point point, bool neutral) {
+  double totals[2] = {0, 0};
+  const double shift = neutral ? row_times(p, 0, x) + p->b[0] - point.potentials[0] : 0;
+  for (int i = 0; i < SIZE; i++) {
+    const int e = i >= SIZE / 2;
+    totals[e] += x[i];
+    CHECK_NEAR(row_times(p, i, x) + p->b[i], point.potentials[e] + shift, 5e-9);
+  }
+  for (int e = 0; e < 2; e++) {
+    const elec_terminal terminal = wiring->terminals[e];
+    CHECK_NEAR(totals[e], point.charges[e], 1e-10);
+    CHECK_NEAR(terminal.holds_charge ? totals[e] : point.potentials[e], terminal.value, 1e-10);
+  }
+  if (neutral) CHECK_NEAR(totals[0] + totals[1], 0, 1e-10);
+}
+
+static void test_capacitor(plates *p, bool neutral, bool lasting, bool holds_charge) {
   const elec_cell cell = elec_cell_make((double[3]){0}, (double[6]){30, 30, 30}, (bool[3]){false});
   elec_preconditioner *preconditioner =
       elec_preconditioner_create(p->context, &cell, (elec_far_interaction){0},
                                  (elec_electrode_atoms){p->atoms + p->first, p->count, p->count});
-  elec_cg *cg = elec_cg_create(p->context, p->count, 1, 1);
-  elec_cg_set_system(cg, (elec_cg_system){multiply, p, preconditioner});
-  if (!neutral) CHECK(elec_cg_free_total(cg, (elec_cg_goal){0}).converged);
+  const int first[3] = {0, (int)fmin(fmax(SIZE / 2.0 - p->first, 0), p->count), p->count};
+  const elec_unknowns unknowns = {p->count, 2, first};
+  elec_cg *cg = elec_cg_create(p->context, unknowns, preconditioner);
+  elec_capacitor *capacitor = elec_capacitor_create(p->context, unknowns, neutral, 1);
+  const elec_wiring wiring = {(elec_terminal[]){{false, 0.3}, {holds_charge, -0.2}}, false, 0};
 
-  /* A right-hand side that changes linearly is predicted exactly from the third step on. */
+  /* A potential that changes linearly is predicted exactly from the third step on. */
+  double own[SIZE] = {0}, x[SIZE], potentials[2], charges[2];
   for (int step = 0; step < 3; step++) {
-    double own[SIZE], x[SIZE];
     for (int i = 0; i < SIZE; i++) p->b[i] += 0.01 * sin(i);
+    const elec_method method = {
+        ELEC_BY_ITERATION, {multiply, p}, 1, lasting, cg, step < 2 ? 1e-20 : 1e-18, 0};
+    const elec_situation situation = {.method = method,
+                                      .advance = true,
+                                      .potential = p->b + p->first,
+                                      .charges = own,
+                                      .volt = 1,
+                                      .natural = 1,
+                                      .electron = 1};
+    const elec_working_point point = {potentials, charges};
     p->products = 0;
-    const elec_cg_outcome outcome = elec_cg_solve(
-        cg, 0, p->b + p->first, (elec_cg_goal){step < 2 ? 1e-20 : 1e-18, true, false}, own);
-    CHECK(outcome.converged && outcome.iterations <= (step < 2 ? 14 : 0));
-    CHECK(p->products == outcome.iterations);
+    REQUIRE_OK(elec_capacitor_begin(capacitor, &situation, &wiring));
+    REQUIRE_OK(elec_capacitor_charge(capacitor, &wiring, point, own));
+    const elec_cg_record record = elec_capacitor_take_record(capacitor);
+    CHECK(!record.unconverged && !record.indefinite && (step < 2 || record.iterations == 0));
+    CHECK(!lasting || step < 2 || p->products == 0);
     gather(p, own, x);
-    check_solution(p, x, neutral, 2e-9);
+    check_plates(p, x, &wiring, point, neutral);
   }
+  elec_capacitor_destroy(capacitor);
   elec_cg_destroy(cg);
   elec_preconditioner_destroy(preconditioner);
 }
@@ -177,7 +209,7 @@ static void run_tests(const elec_context *context) {
     build(&p, context, -indefinite);
     for (int neutral = 0; neutral < 2; neutral++) {
       test_inverse(&p, neutral, true);
-      test_cg(&p, neutral);
+      for (int kind = 0; kind < 4; kind++) test_capacitor(&p, neutral, kind / 2, kind % 2);
     }
   }
   test_compact(&p);

@@ -11,12 +11,8 @@ from judge import check, judge, relative, tolerance
 from states import history, run_scripts, simulate, simulate_all
 
 
-def complains(folder, case, then):
-    """Whether our code answers with an error or a warning."""
-    output = runner.launch(folder, case.script(folder, then))
-    lines = [line for line in output.text.splitlines() if "src/lammps/" in line]
-    assert output.status == 0 or lines, output.text[-2000:]
-    return bool(lines)
+def complains(folder, case, then, words):
+    return any(words in warning for warning in simulate(folder, case, then).warnings)
 
 
 def shifted(case, shift):
@@ -61,7 +57,8 @@ def test_a_large_common_potential_changes_no_charge(tmp_path, geometry):
 @pytest.mark.parametrize("kspace", KSPACES)
 def test_an_outside_field_is_not_screened_in_silence(tmp_path, kspace):
     """The charges do not respond to fix efield, so the field would pass through the metal."""
-    assert complains(tmp_path, capacitor("slab", kspace), "fix out all efield 0 0 0.1\n" + RUN_0)
+    then = "fix out all efield 0 0 0.1\n" + RUN_0
+    assert complains(tmp_path, capacitor("slab", kspace), then, "do not respond to the field")
 
 
 @pytest.mark.parametrize(
@@ -72,10 +69,9 @@ def test_an_outside_field_is_not_screened_in_silence(tmp_path, kspace):
         "fix scale all adapt 1 pair coul/long scale * * v_half\nvariable half equal 0.5",
     ],
 )
-def test_a_weakened_coulomb_term_keeps_the_charges_or_complains(tmp_path, commands):
+def test_a_weakened_coulomb_term_is_told(tmp_path, commands):
     case, then = capacitor("slab", "pppm"), f"{commands}\nrun 1{RECORD}"
-    if not complains(tmp_path, case, then):
-        judge(case, simulate(tmp_path, case, then), mechanics=False)
+    assert complains(tmp_path, case, then, "not those of the energy that the electrode charges")
 
 
 @pytest.mark.parametrize("algo", SOLVERS)
@@ -133,13 +129,16 @@ def test_a_slab_too_wide_for_its_vacuum(tmp_path):
     state = simulate(tmp_path, case)
     planar = Exact(case.but(cell=replace(case.cell, boundary="ew2d")), state)
     error = relative(state.q[planar.metal], planar.solution[0])
-    assert state.warnings or error < 100 * tolerance(case), error
+    assert error > tolerance(case)
+    assert any("too wide for kspace_modify slab" in warning for warning in state.warnings)
 
 
 @pytest.mark.parametrize("algo", SOLVERS)
 def test_charges_at_a_saddle_point(tmp_path, algo):
     """A negative hardness leaves the energy without a minimum."""
-    assert complains(tmp_path, capacitor(hardness=ByAtom(-300, 0), algo=algo), RUN_0)
+    assert complains(
+        tmp_path, capacitor(hardness=ByAtom(-300, 0), algo=algo), RUN_0, "not positive definite"
+    )
 
 
 @pytest.mark.parametrize("algo", SOLVERS)

@@ -8,7 +8,7 @@ import cells
 import numpy as np
 import pytest
 import slopes
-from cases import RECORD, RUN_0, capacitor, stirred
+from cases import RECORD, RUN_0, capacitor
 from exact import Exact
 from judge import global_virial, relative, tolerance
 from scipy.special import erf
@@ -156,18 +156,6 @@ def test_a_style_is_judged_by_what_it_does(tmp_path):
     for case, states in zip(cases, histories(tmp_path, cases, [slopes.probe()] * 5), strict=True):
         assert slopes.mismatch(case, states) < slopes.TOLERANCE, case.pair
         assert not states[-1].warnings
-
-
-def test_bonded_electrode_atoms_get_a_warning_only_if_they_move(tmp_path):
-    case = capacitor(accuracy=1e-4, algo="cg 1e-8")
-    top = np.flatnonzero(case.electrode_of(case.cell.types) == 1)
-    near = top[np.argsort(np.linalg.norm(case.cell.x[top] - case.cell.x[top[0]], axis=1))[:2]]
-    case = case.but(cell=replace(case.cell, bonds=(tuple(near + 1),)))
-    steps = "run 2" + RECORD
-    thens = [stirred() + steps, "fix plate top nve\n" + steps]
-    (still,), (moving,) = histories(tmp_path, [case] * 2, thens)
-    assert not still.warnings
-    assert ["Electrode atoms move, but special_bonds" in text for text in moving.warnings] == [True]
 
 
 def test_a_warning_has_the_place_of_its_cause(tmp_path):

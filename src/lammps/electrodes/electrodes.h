@@ -1,0 +1,66 @@
+// The electrodes as one kind of evaluation sees them: their atoms, interactions and charges.
+#ifndef ELECTRODE_ELECTRODES_H
+#define ELECTRODE_ELECTRODES_H
+
+#include "lammps/electrodes/charge_solver.h"
+#include "lammps/electrodes/finite_field.h"
+
+namespace lammps_electrode {
+
+// One evaluation.
+struct Visit {
+  Occasion occasion;
+  bool starting;   // it is the first of a run or of a minimisation
+  bool renumbered; // commands may have renumbered the atoms without building new lists
+};
+
+class Electrodes : protected Pointers {
+public:
+  // `field` is null without ffield.
+  Electrodes(LAMMPS *lmp, const Surroundings &around, ElectrodeMatrix &matrix, FiniteField *field);
+
+  // The first half of an evaluation, up to the zero-volt charges. All functions are collective.
+  void find_potential(const Visit &visit);
+
+  // The second half: gives the atoms, ghosts included, the charges for the `terminals`.
+  void charge();
+
+  // The responses and the zero-volt charges. Asking changes no later result.
+  elec_parts &parts();
+
+  // What the minimised energy has beyond the electrostatic one, by local atom, for these charges
+  // and potentials: the work of the sources, the field's energy and the electronegativity term.
+  std::vector<double> source_terms(const double *q, const std::vector<double> &volts) const;
+  double source_energy(const double *q, const std::vector<double> &volts) const;
+
+  double field_strength() const { return field ? field->strength_for(potentials) : 0; }
+  elec_wiring wiring() const { return {terminals.data(), total.has_value(), total.value_or(0)}; }
+  elec_working_point working_point() { return {potentials.data(), totals.data()}; }
+  elec_capacitor *capacitor() const { return solutions.get(); }
+
+  // The share of an applied finite field that is left behind the empty electrodes.
+  double leak();
+
+  ElectrodeAtoms atoms;
+  ElectrodeVector interactions;
+  std::vector<elec_terminal> terminals;
+  std::optional<double> total;
+  std::vector<double> potentials, totals; // by electrode
+  std::vector<double> phi, charges;       // by slot, like the next
+  std::vector<double> heights;  // with ffield: z, of the image that keeps them in one piece
+  double energy_of_sources = 0; // set by the fix, where pe or a minimiser needs it
+
+private:
+  const ElectrodeSettings &options;
+  const CoulombModel &model;
+  Stopwatch &watch;
+  FiniteField *field;
+  ChargeSolver solver;
+  std::unique_ptr<elec_capacitor, Destroy<elec_capacitor_destroy>> solutions;
+  bigint solutions_for = 0, heights_for = 0; // versions
+  bool evaluated = false;
+  std::vector<double> felt, leverage;
+};
+
+} // namespace lammps_electrode
+#endif
