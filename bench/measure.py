@@ -18,6 +18,7 @@ import lammps_electrode
 PREFIX = Path(sys.prefix)
 BARE_LMP = Path(str(metadata.distribution("lammps").locate_file("lammps/lmp")))
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+ONE_CORE = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
 
 
 class Script(Protocol):
@@ -71,18 +72,31 @@ class Run:
     ranks: int = 1
     threads: int = 1
     settings: Mapping[str, str] = field(default_factory=dict)
+    arguments: Sequence[str] = ()
+    pinned: bool = False  # to the same core as its rivals, as a machine's cores may differ
 
     def command(self) -> list[str]:
         """Return the command line, which reads `in.bench`."""
         environment = {
             "LD_LIBRARY_PATH": str(PREFIX / "lib"),
             "LAMMPS_PLUGIN_PATH": str(lammps_electrode.plugin_path().parent) if self.ours else "",
+            "LAMMPS_POTENTIALS": str(BARE_LMP.parent / "share" / "lammps" / "potentials"),
             "OMP_NUM_THREADS": str(self.threads),
             **self.settings,
         }
         command = [str(PREFIX / "bin" / "mpiexec"), "-n", str(self.ranks)] if self.ranks > 1 else []
+        command += ONE_CORE if self.pinned and self.ranks == self.threads == 1 else []
         command += ["env", *(f"{name}={value}" for name, value in environment.items())]
-        return [*command, str(BARE_LMP), "-in", "in.bench", "-log", "none", "-nocite"]
+        return [
+            *command,
+            str(BARE_LMP),
+            "-in",
+            "in.bench",
+            "-log",
+            "none",
+            "-nocite",
+            *self.arguments,
+        ]
 
     def check(self, status: int, log: str) -> None:
         """Stop unless the run has succeeded, and with the package that was meant."""
@@ -103,10 +117,10 @@ def data_folder(parser: argparse.ArgumentParser, folder: Path, cells: Iterable[s
     return folder.resolve()
 
 
-def measure(run: Run, data: Path) -> Measurement:
-    """Do `run` once, by itself."""
+def measure(run: Run, data: Path, folder: Path | None = None) -> Measurement:
+    """Do `run` once, by itself. Its files are kept only if a folder is given."""
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+        folder = folder or Path(name)
         (folder / "in.bench").write_text(f"""{run.case.model(data)}
             run 0 post no
             print ready file ready screen no

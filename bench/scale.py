@@ -1,20 +1,50 @@
-"""Shows how `algo cg` scales: au-aq replicated to 97,200 electrode atoms, on 1 to 16 ranks.
+"""Shows how a step scales with the ranks and with the size of the cell.
 
-The ranks may outnumber the cores, so the second table has counts and no times.
+The ranks may outnumber the cores, so all times on more than one rank are estimates (tracing.py).
 """
 
 import argparse
 import re
-import subprocess
+import statistics
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 from cells import Case
-from measure import DEFAULT_DATA, PREFIX, Run, data_folder, measure, print_header, print_row
+from everyday import rival_of
+from measure import DEFAULT_DATA, Run, data_folder, measure, print_header, print_row
+from systems import POROUS, WATER
+from tracing import Estimate, estimate
 
 SINGLE = Case("au-aq", kspace="pppm/electrode 1e-5", keywords="algo cg 1e-8", cutoff=9, steps=40)
 LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
+HUGE = replace(SINGLE, replicate="12 11 1", steps=2)
+STEPS, ROUNDS = 40, 3
+
+
+def typical(run: Run, data: Path) -> Estimate:
+    estimates = [estimate(run, data) for _ in range(ROUNDS)]
+    middle = statistics.median_low(one.path for one in estimates)
+    return next(one for one in estimates if one.path == middle)
+
+
+def node(data: Path) -> None:
+    print_header(
+        *("Script", "Ranks", "Estimated path (ms)", "Gain over one rank", "Lead over the built-in"),
+        *("The same two, waiting for messages", "", "Collective calls", "All-to-all", "Messages"),
+    )
+    for system in WATER, POROUS:
+        ours = replace(system, steps=STEPS)
+        with tempfile.TemporaryDirectory() as folder:
+            rival = rival_of(ours, data, folder)
+            one = typical(Run(ours), data).path
+            for ranks in 4, 16, 32:
+                found = typical(Run(ours, ranks=ranks), data)
+                theirs = estimate(Run(replace(rival, steps=10), False, ranks), data)
+                ratios = [one / found.path, theirs.path / found.path]
+                ratios += [one / found.whole_path, theirs.whole_path / found.whole_path]
+                counts = [found.collectives, found.all_to_all, found.messages]
+                print_row([system.name, ranks, found.path, *ratios, *counts])
 
 
 def size(data: Path) -> None:
@@ -39,31 +69,26 @@ def size(data: Path) -> None:
 
 
 def traffic(data: Path) -> None:
-    print_header("Ranks", "Peak memory (MB)", "Sent per step (MB)", "Largest receipt (MB)")
-    case = replace(LARGE, steps=4)
-    with tempfile.TemporaryDirectory() as folder:
-        counter = Path(folder) / "count_traffic.so"
-        source = Path(__file__).with_name("count_traffic.c")
-        include = PREFIX / "include"
-        subprocess.run(["cc", "-shared", "-fPIC", "-I", include, source, "-o", counter], check=True)
-        settings = {
-            "LD_PRELOAD": str(counter),
-            "MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1",
-            "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "20",
-        }
-        for ranks in 1, 2, 4, 8, 16:
-            log = measure(Run(case, ranks=ranks, settings=settings), data).log
-            counts = re.findall(r"traffic: (\d+) (\d+) (\d+)", log)
-            memory, sent, received = (max(map(float, c)) / 2**20 for c in zip(*counts, strict=True))
-            print_row([ranks, memory, sent / case.steps, received])
+    print_header(
+        "Ranks", "Mesh (MB)", "Peak memory (MB)", "Sent per step (MB)", "Largest message (MB)"
+    )
+    for ranks in 4, 16, 64:
+        found = estimate(Run(HUGE, ranks=ranks), data)
+        mesh = float(re.findall(r"Largest mesh of a rank: (\S+)", found.log)[-1])
+        print_row([ranks, mesh, found.peak_memory, found.sent, found.largest_message])
 
 
 def main() -> None:
+    parts = {"node": node, "size": size, "traffic": traffic}
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; default all")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="folder of data.au-aq")
-    data = data_folder(parser, parser.parse_args().data, ["au-aq"])
-    size(data)
-    traffic(data)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    data = data_folder(parser, arguments.data, ["au-aq"])
+    for name in arguments.parts or parts:
+        parts[name](data)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+# Epsilon and sigma of oxygen, two hydrogens, sodium, chloride and the gold of the two plates.
+AU_AQ = {
+    1: (0.1554, 3.166),
+    2: (0.0, 1.0),
+    3: (0.0, 1.0),
+    4: (0.1, 2.584),
+    5: (0.1, 4.401),
+    6: (5.29, 2.951),
+    7: (5.29, 2.951),
+}
 WATER_DYNAMICS = """
     timestep 2
     fix bonds water shake 1e-4 20 0 b 1 2 a 1
@@ -11,9 +21,9 @@ WATER_DYNAMICS = """
 """
 
 
-def _gold_and_water(data: Path, pair: str, periodic: bool) -> str:
+def gold_and_water(data: Path, pair: str, periodic: bool) -> str:
     """au-aq, with the three innermost layers of each plate."""
-    metals = "".join(f"pair_coeff {t} {t} 5.29 2.951\n" for t in (6, 7))
+    rows = (f"pair_coeff {t} {t} {epsilon} {sigma}\n" for t, (epsilon, sigma) in AU_AQ.items())
     return f"""
         units real
         atom_style full
@@ -21,13 +31,15 @@ def _gold_and_water(data: Path, pair: str, periodic: bool) -> str:
         pair_style {pair}
         bond_style harmonic
         angle_style harmonic
-        read_data "{data / "data.au-aq"}"
+        read_data "{data / "data.au-aq"}" nocoeff
         variable outer atom "z < 17 || z > 78"
         group outer variable outer
         delete_atoms group outer
         change_box all z final {"11 84" if periodic else "16 79"} units box
-        {metals}
+        {"".join(rows)}
         pair_modify mix arithmetic
+        bond_coeff * 450 1
+        angle_coeff 1 55 109.47
         group water type 1 2 3
         group liquid type <= 5
         group bottom type 6
@@ -36,22 +48,22 @@ def _gold_and_water(data: Path, pair: str, periodic: bool) -> str:
 
 
 def _water(data: Path) -> str:
-    return _gold_and_water(data, "lj/cut/coul/long 12", False) + WATER_DYNAMICS
+    return gold_and_water(data, "lj/cut/coul/long 12", False) + WATER_DYNAMICS
 
 
 def _periodic_water(data: Path) -> str:
-    return _gold_and_water(data, "lj/cut/coul/long 10", True) + WATER_DYNAMICS
+    return gold_and_water(data, "lj/cut/coul/long 10", True) + WATER_DYNAMICS
 
 
 def _four_site_water(data: Path) -> str:
     charges = "set type 3 type 2\nset type 2 charge 0.5564\nset type 1 charge -1.1128\n"
-    cell = _gold_and_water(data, "lj/cut/tip4p/long 1 2 1 1 0.15 12", False)
+    cell = gold_and_water(data, "lj/cut/tip4p/long 1 2 1 1 0.15 12", False)
     return cell + charges + WATER_DYNAMICS
 
 
 def _water_with_barostat(data: Path) -> str:
     """A periodic cell whose height, and with it every atom's, follows the pressure."""
-    cell = _gold_and_water(data, "lj/cut/coul/long 12", True)
+    cell = gold_and_water(data, "lj/cut/coul/long 12", True)
     dynamics = WATER_DYNAMICS.replace("nvt temp 298 298 200", "npt temp 298 298 200 z 1 1 2000")
     liquid_alone = "compute warmth liquid temp\nfix_modify heat temp warmth\n"
     return f"{cell}change_box all z final 16.5 78.5 units box\n{dynamics}{liquid_alone}"
@@ -166,7 +178,7 @@ def _porous(_: Path) -> str:
     """
 
 
-def _drude_liquid(_: Path) -> str:
+def drude_liquid(_: Path) -> str:
     """2,304 polarisable ions, damped by Thole's function, between two plates."""
     lines = "Ion||2 atoms|1 bonds||Coords||1 0 0 0|2 0.05 0 0||Types||1 1|2 3||Bonds||1 1 1 2"
     ion = "\n".join(f'print "{line} " append ion.mol screen no' for line in lines.split("|"))
@@ -229,6 +241,7 @@ class System:
     commands: str = ""
     fixed_charges: str = ""  # the kspace style of a run without electrodes
     steps: int = 100
+    suffix: str = ""  # for -sf. With omp both sides get two threads
 
     def model(self, data: Path) -> str:
         electrodes = (
@@ -239,23 +252,24 @@ class System:
             kspace_style {self.fixed_charges or "pppm/electrode"} {self.accuracy}
             {"" if self.field else "kspace_modify slab 3.0"}
             {"" if self.fixed_charges else electrodes}
-            {self.commands}
             thermo_style custom step pe
             thermo 100
+            {self.commands}
         """
 
 
 WATER = System("water", _water)
 POROUS = System("porous", _porous, eta=1.979)
 TIP4P = System("tip4p", _four_site_water)
+LOOSE = System("loose", _periodic_water, accuracy=1e-4, field=True)
 SYSTEMS = (
     WATER,
     System("ionic-liquid", _ionic_liquid, eta=1.979),
     POROUS,
-    System("loose", _periodic_water, accuracy=1e-4, field=True),
+    LOOSE,
     System("molten-salt", _molten_salt),
     TIP4P,
-    System("drude", _drude_liquid),
+    System("drude", drude_liquid),
 )
 MOVING = (
     System("barostat", _water_with_barostat, field=True),
@@ -280,10 +294,6 @@ def _gap(changes: str) -> str:
 
 _OXIDATION = "set atom $(c_ions[2]) d_change 1\n"
 GAPS = (
-    # LAMMPS tallies all energies on the steps of any fix ave/time, which has a cost of its own.
-    System(
-        "any fix ave/time", _water, commands="variable n equal step\nfix n all ave/time 1 1 1 v_n"
-    ),
     System("gap of a half reaction", _water, commands=_gap(_OXIDATION)),
     System(
         "gap of a transfer", _water, commands=_gap(_OXIDATION + "set atom $(c_ions[1]) d_change -1")

@@ -79,6 +79,18 @@ void elec_mesh_destroy(elec_mesh *mesh) {
   free(mesh);
 }
 
+/* Of the buffers that grow with the cell. */
+double elec_mesh_held_bytes(const elec_mesh *mesh) {
+  size_t bytes = mesh->influence.bytes + mesh->stress.bytes + mesh->sources.storage.bytes +
+                 mesh->result.storage.bytes + mesh->values.bytes + mesh->canvases.bytes +
+                 mesh->fft.scratch.bytes + mesh->fft.rows.bytes + mesh->fft.strips.bytes +
+                 mesh->fft.pencils.storage.bytes + mesh->marks.bytes;
+  for (const elec_mesh_memory *own = mesh->memory; own < mesh->memory + ELEC_PURPOSES; own++)
+    bytes += own->kept.storage.bytes + own->returning.storage.bytes + own->returning_x.bytes +
+             own->kept_columns.storage.bytes;
+  return (double)bytes;
+}
+
 /* Rows have room that no transform fills, and kernels read it with a weight of zero. */
 void *elec_mesh_values(elec_mesh *mesh, const elec_brick *brick, bool single) {
   const size_t size = elec_value_bytes(single), used = 2 * size * brick->rectangle.extent[0];

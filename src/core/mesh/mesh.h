@@ -33,6 +33,9 @@ elec_status elec_mesh_create(const elec_context *context, const elec_green *gree
                              const elec_mesh_shape *shape, elec_mesh **mesh);
 void elec_mesh_destroy(elec_mesh *mesh);
 
+/* What this rank has taken so far. */
+double elec_mesh_held_bytes(const elec_mesh *mesh);
+
 /* Follows a change of the cell with the same mesh. Kept sources no longer hold. */
 void elec_mesh_set_green(elec_mesh *mesh, const elec_green *green);
 

@@ -75,7 +75,10 @@ void add_type_pairs(const TypeCensus &metal, const TypeCensus &charged, Holds ho
 bool is_unsafe_to_ask(const PairPart &part) {
   for (const char *pattern : {"^table", "^gran", "^python", "^list"})
     if (utils::strmatch(part.name, pattern)) return true;
-  return !part.pair->single_enable && !part.pair->tip4pflag;
+  // The four-site and the core-shell styles say that they have no single(), but inherit a sound
+  // one.
+  return !part.pair->single_enable && !part.pair->tip4pflag &&
+         !utils::strmatch(part.name, "coul/long/cs");
 }
 
 // Only a style that cannot be asked is judged by its name.

@@ -1,5 +1,7 @@
 #include "lammps/host/stopwatch.h"
 
+#include "force.h"
+#include "kspace.h"
 #include "timer.h"
 
 namespace lammps_electrode {
@@ -42,6 +44,9 @@ void Stopwatch::report(bigint steps) const {
     if (slowest[stage] > 0)
       table += compose("  {:24}{:10.4f}\n", names[stage], unit * slowest[stage]);
   if (steps > 0) table += compose("  CG iterations per step: {:.2f}\n", 1.0 * iterations / steps);
+  double mesh = lmp->force->kspace ? lmp->force->kspace->memory_usage() / 0x1p20 : 0;
+  MPI_Allreduce(MPI_IN_PLACE, &mesh, 1, MPI_DOUBLE, MPI_MAX, lmp->world);
+  if (steps > 0 && mesh > 0) table += compose("  Largest mesh of a rank: {:.3g} MB\n", mesh);
   say(lmp, table);
 }
 

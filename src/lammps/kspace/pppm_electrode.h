@@ -12,6 +12,8 @@ class PPPMElectrode : public ElectrodeKSpace {
 public:
   explicit PPPMElectrode(LAMMPS *lmp);
 
+  double memory_usage() override { return mesh ? elec_mesh_held_bytes(mesh.get()) : 0; }
+
 private:
   void plan(double allowed, bool may_change_g) override;
   std::optional<double> cost(const elec_green &trial, double allowed) const override;
