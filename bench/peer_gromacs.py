@@ -1,4 +1,4 @@
-"""The cell in GROMACS, with the electrodes' charges fixed. Its setting is the mesh spacing in nm."""
+"""The cell in GROMACS, with fixed electrode charges. Its setting is the mesh spacing in nm."""
 
 import re
 import subprocess

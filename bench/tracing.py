@@ -64,10 +64,8 @@ def _whole_path(traces: list[Calls]) -> float:
     while queues[0]:
         before = sum(map(len, queues))
         for rank, queue in enumerate(queues):
-            while (
-                queue[0][KIND] == SEND
-                or (under_way[int(queue[0][OTHER]), rank]
-                and queue[0][KIND] == RECEIVE)
+            while queue[0][KIND] == SEND or (
+                under_way[int(queue[0][OTHER]), rank] and queue[0][KIND] == RECEIVE
             ):
                 seconds, kind, other = queue.popleft()
                 clocks[rank] += seconds

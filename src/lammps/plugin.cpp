@@ -1,9 +1,11 @@
 // The entry point: registers our styles with the LAMMPS that loads the plugin.
+#include "lammps/compute/compute_cell.h"
 #include "lammps/compute/compute_gap.h"
 #include "lammps/compute/compute_potential.h"
 #include "lammps/compute/compute_profile.h"
 #include "lammps/fix/fix_field.h"
 #include "lammps/fix/fix_modes.h"
+#include "lammps/fix/fix_shells.h"
 #include "lammps/fix/fix_source.h"
 #include "lammps/host/citation.h"
 #include "lammps/host/host.h"
@@ -60,6 +62,7 @@ std::vector<Entry> entries() {
       parsed<FixElectrodeConp>("fix", "electrode/conp", "electrodes at constant potential"),
       parsed<FixElectrodeConq>("fix", "electrode/conq", "electrodes at constant charge"),
       parsed<FixElectrodeThermo>("fix", "electrode/thermo", "thermo-potentiostat"),
+      parsed<FixShells>("fix", "electrode/shells", "shells at the minimum of the energy"),
       parsed<FixField>("fix", "electrode/field", "the field of ffield on"),
       parsed<FixSource>("fix", "electrode/source", "the energy of fix_modify energy yes"),
       parsed<FixTakeover>("fix", Takeover::FIX_STYLE, "our kernels in place of stock pair styles"),
@@ -70,6 +73,7 @@ std::vector<Entry> entries() {
       parsed<FixElectrodeThermo>("fix", "electrode/thermo/intel", "thermo-potentiostat"),
       parsed<ComputePotential>("compute", "electrode/potential/atom", "potential at each atom"),
       parsed<ComputeProfile>("compute", "electrode/profile", "charge, field and potential profile"),
+      parsed<ComputeCell>("compute", "electrode/cell", "charges, potentials and currents"),
       parsed<ComputeGap>("compute", "electrode/gap", "vertical energy gap"),
       plain<PairLongGauss>("pair", "lj/cut/coul/long/gauss",
                            "Lennard-Jones and Gaussian charges, with a kspace style"),

@@ -6,7 +6,8 @@ endif()
 
 set(matrix "${PROJECT_SOURCE_DIR}/src/core/matrix")
 add_library(readers OBJECT EXCLUDE_FROM_ALL ${matrix}/decimal.c ${matrix}/number_lines.c
-            ${matrix}/matrix_read.c ${matrix}/matrix.c)
+            ${matrix}/matrix_read.c ${matrix}/matrix.c ${matrix}/../electrode/states.c
+            ${matrix}/../electrode/states_read.c)
 target_link_libraries(readers PUBLIC core)
 # Clang compares the counter of a taskloop with a variable of its own.
 target_compile_options(readers PRIVATE -Wno-sign-compare)
@@ -29,5 +30,6 @@ function(add_fuzzer name library)
 endfunction()
 add_fuzzer(decimal readers)
 add_fuzzer(matrix_file readers)
+add_fuzzer(states readers)
 add_fuzzer(restart simulation)
 add_fuzzer(pair_coeffs simulation)

@@ -16,10 +16,15 @@ SEEDS = {
     "decimal": [b"-1.23456789012e-05", b"9007199254740993", b"9.999999999995e22"],
     "matrix_file": [MATRIX.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16")]
     + [(" " * 8170 + MATRIX).encode()],
+    "states": [
+        b"E,DOS\r\n-2,0.1\r\n0,0\r\n0,1D-2 # step\r\n1.5;.3",
+        "1 2\n-1 3\n".encode("utf-16"),
+    ],
     "restart": [
         b"0" + struct.pack("22d", 1, 0, *PAIR_RECORD),
         b"2" + struct.pack("22d", 1, 0.4, *PAIR_RECORD),
         b"1" + struct.pack("5d", 1, 0.002, 0.5, 7, 12),
+        b"1" + struct.pack("8d", 2, 0.002, 0.5, 7, 12, 9, 1.5, 8),
     ],
     "pair_coeffs": [
         b"0# lj/cut/coul/long/gauss\n0.2 2.5 1.8\n0.1 2 NULL 4",

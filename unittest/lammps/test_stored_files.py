@@ -58,10 +58,10 @@ def table(folder, script, fix, ranks=1):
     return np.array([*runner.run(folder, script, styles, ranks=ranks).thermo().values()]).T
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_restart_of_version_1_goes_on_like_one_run(tmp_path, ranks):
+@pytest.mark.parametrize(("version", "ranks"), [(1, 1), (1, 2), (2, 2)])
+def test_a_restart_goes_on_like_one_run(tmp_path, version, ranks):
     whole = table(tmp_path, CELL + after_the_cell(THERMO, 13), THERMO)
-    script = f'read_restart "{STORED / "step-7.v1.restart"}"\n' + after_the_cell(THERMO, 6)
+    script = f'read_restart "{STORED}/step-7.v{version}.restart"\n' + after_the_cell(THERMO, 6)
     np.testing.assert_allclose(table(tmp_path, script, THERMO, ranks), whole[7:], rtol=1e-7)
 
 

@@ -1,6 +1,5 @@
 """The `lammps-electrode` command."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,24 +13,8 @@ from matplotlib.image import imread
 from sheets import COLUMNS, LOWER, UPPER, sheet_frames
 from synthetic import average_file, charging_curve, log_run, noise, profile_file
 
-from lammps_electrode._command import main
-
 PROGRAM = Path(sys.prefix) / "bin" / "lammps-electrode"
 STEPS = np.arange(0, 100_000, 250)
-
-
-@pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
-    """Run a command line in the test's folder; return status, printed values and messages."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        status = main(line.split())
-        printed = capsys.readouterr()
-        values = {name: float(value) for name, value in re.findall(r"(\S+) = (\S+)", printed.out)}
-        return status, values, printed.err
-
-    return run
 
 
 def test_profile(command, write, tmp_path):
@@ -106,7 +89,8 @@ def test_profile_against_the_bulk_with_densities(command, write, tmp_path):
     frames = {step: [[z, 1, 6.022e-4 * z] for z in (0, 10, 20)] for step in range(4)}
     write(chunks_file(["Coord1", "Ncount", "density/number"], frames), "Na.2.dat")
     status, values, note = command(
-        "profile charged --bulk 8 12 --reference uncharged --density Na.2.dat --csv p.csv "
+        "profile charged --bulk 8 12 --reference uncharged --voltage 2.33 "
+        "--density Na.2.dat --csv p.csv "
         "--plot p.svg"
     )
     assert (status, note) == (0, "")

@@ -7,10 +7,17 @@ from forms import chunks_file
 from sheets import BULK, LOWER, UPPER, ZERO_CHARGE_POTENTIAL, sheet_frames
 from synthetic import noise
 
-from lammps_electrode.analysis import AnalysisError, AveragedProfile, interfaces, read_density
+from lammps_electrode.analysis import (
+    AnalysisError,
+    AveragedProfile,
+    CellSeries,
+    interfaces,
+    read_density,
+)
 from lammps_electrode.analysis._blocks import Blocks
 
 pytestmark = pytest.mark.filterwarnings("error")
+VOLTS = 4 / LOWER + 4 / UPPER
 
 
 def profile(seed, charge, count=130):
@@ -23,7 +30,7 @@ def profile(seed, charge, count=130):
 def test_each_interface_against_the_bulk():
     misses = []
     for seed in range(0, 60, 2):
-        sides = interfaces(profile(seed, 4), BULK, reference=profile(seed + 1, 0))
+        sides = interfaces(profile(seed, 4), BULK, reference=profile(seed + 1, 0), voltage=VOLTS)
         for side, charge, capacitance in zip(sides, (-4, 4), (LOWER, UPPER), strict=True):
             truths = ZERO_CHARGE_POTENTIAL + charge / capacitance, charge, capacitance
             misses += [(e.value - truth) / e.error for e, truth in zip(side, truths, strict=True)]
@@ -33,13 +40,53 @@ def test_each_interface_against_the_bulk():
 
 def test_given_charge_and_no_reference():
     with pytest.warns(UserWarning, match="give the profile at 0 V"):
-        upper = interfaces(profile(1, 4, count=2), BULK, charge=1, area=1602.18 / 4)[1]
+        upper = interfaces(profile(1, 4, count=2), BULK, charge=1, area=1602.18 / 4, voltage=VOLTS)[
+            1
+        ]
     assert upper.capacitance.value == pytest.approx(4 / upper.potential.value, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("charges", "voltage", "words"),
+    [
+        ((4, 0), 3.0, "not 3 V"),
+        ((4, 1), VOLTS, "across the reference"),
+        ((0,), 0, "needs a voltage"),
+    ],
+)
+def test_no_capacitance_from_ends_that_are_not_the_electrodes(charges, voltage, words):
+    own, *others = (profile(seed, charge) for seed, charge in enumerate(charges))
+    with pytest.warns(UserWarning, match=words):
+        sides = interfaces(
+            own, BULK, reference=[*others, None][0], voltage=voltage, charge=1, area=9
+        )
+    assert np.isnan([side.capacitance.value for side in sides]).all()
+
+
+def test_ends_that_cannot_be_checked():
+    with pytest.warns(UserWarning, match="give the voltage to have that checked"):
+        interfaces(profile(1, 4), BULK, reference=profile(2, 0))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_cell_gives_potentials_and_charges(order):
+    """The electrodes are soft, so their potentials are twice those of the profile's ends."""
+    rng = np.random.default_rng(1)
+    cells = [
+        CellSeries(
+            (q * np.array([-1, 1]) + 0.01 * rng.normal(size=(99, 2)))[:, ::order] / 16.0218,
+            (2 * q / np.array([-LOWER, UPPER]) + 0.01 * rng.normal(size=(99, 2)) + 0.3)[:, ::order],
+        )
+        for q in (4, 1)
+    ]
+    sides = interfaces(profile(1, 4), BULK, reference=profile(2, 1), cells=cells, area=100)
+    for side, capacitance in zip(sides, (LOWER, UPPER), strict=True):
+        assert abs(side.capacitance.value - capacitance / 2) < 3 * side.capacitance.error < 0.01
 
 
 def test_no_capacitance_without_the_charge():
     with pytest.warns(UserWarning, match="give the charge and the area"):
-        lower, _ = interfaces(profile(1, 4, count=4), BULK)
+        lower, _ = interfaces(profile(1, 4, count=4), BULK, voltage=VOLTS)
     assert np.isnan(lower.capacitance.value) and np.isfinite(lower.potential).all()
 
 

@@ -22,7 +22,8 @@ class Problem:
     @property
     def top_minus_bottom(self):
         """Weights of the electrode potentials in the voltage of the finite field."""
-        return 2 * self.indicator[np.argmax(self.height)] - 1
+        outer = np.arange(self.indicator.shape[1]) < 2
+        return outer * (2 * self.indicator[np.argmax(self.height - 9 * (self.electrode > 1))] - 1)
 
     def _solve(self, conditions, targets):
         """Each condition is a row of weights on (electrode charges, potentials, common shift)."""
@@ -41,10 +42,13 @@ class Problem:
         solution = np.linalg.solve(system, np.concatenate([-basis.T @ self.phi, targets]))
         return basis @ solution[: -count - 1], solution[-count - 1 : -1], solution[-1]
 
-    def at_potentials(self, potentials, total=None):
-        """Charges, potentials and the common shift that makes the charges sum to `total`."""
+    def at_potentials(self, potentials, total=None, floating=()):
+        """Charges, potentials and the common shift that makes the charges sum to `total`. The
+        electrodes in `floating` are given a charge in place of a potential."""
         count = len(potentials)
-        conditions = np.eye(2 * count + 1)[count:]
+        conditions = np.eye(2 * count + 1)[
+            [e + count * (e not in floating) for e in range(count + 1)]
+        ]
         if total is not None:
             conditions[-1] = np.arange(2 * count + 1) < count
         return self._solve(conditions, [*potentials, total or 0])

@@ -33,6 +33,7 @@ BOUNDARIES = ("periodic", "slab", "ew2d", "wire")
 GEOMETRIES = (*BOUNDARIES, "ffield")
 SOLVERS = ("mat_inv", "mat_cg 1e-19", "cg 1e-19")
 FACES = {"periodic": "p p p", "slab": "p p f", "ew2d": "p p f", "wire": "f f p"}
+GROUP_TYPES = cells.ELECTRODE_TYPES | {"ions": (cells.CATION, cells.ANION)}
 BOX = ("xlo", "ylo", "zlo", "lx", "ly", "lz", "xy", "xz", "yz")
 
 RECORD = """
@@ -63,6 +64,7 @@ class Case:
     mode: str | None = "conp"  # None: no fix
     values: tuple = (-0.7, 1.3)
     groups: tuple = ("bot", "top", "mid")  # as many as there are values
+    kinds: tuple = ()  # "potential" or "charge" for each, if not all are of the fix's own kind
     symm: bool = False
     ffield: bool = False
     uniform: bool = False
@@ -134,7 +136,7 @@ class Case:
         """The index of each atom's electrode, or -1."""
         index = np.full(len(types), -1)
         for number, name in enumerate(self.electrodes):
-            index[np.isin(types, cells.ELECTRODE_TYPES.get(name, types))] = number
+            index[np.isin(types, GROUP_TYPES.get(name, types))] = number
         return index
 
     def atoms(self, folder):
@@ -160,9 +162,8 @@ class Case:
                 angle_coeff 1 {cells.ANGLE}
                 special_bonds lj 0 0 0 coul {self.special[0]} {self.special[1]} 1
             """
-        for group, types in cells.ELECTRODE_TYPES.items():
+        for group, types in GROUP_TYPES.items():
             script += f"group {group} type {' '.join(map(str, types))}\n"
-        script += f"group ions type {cells.CATION} {cells.ANION}\n"
         for name, rule in self.per_atom_properties.items():
             script += f"""
                 fix {name} all property/atom d_{name} ghost yes
@@ -201,8 +202,11 @@ class Case:
         eta = f"pair {self.gauss_style}" if self.gauss_style else self.eta
         words = [f"fix e {group} electrode/{self.mode} {value}"]
         words.append("NULL" if isinstance(eta, ByAtom) else str(eta))
+        kinds = self.kinds[1:] or ["couple"] * len(others)
         words += [f"temp {self.temp}"] if self.mode == "thermo" else []
-        words += [f"couple {group} {value}" for group, value in others]
+        words += [
+            f"{kind} {group} {value}" for kind, (group, value) in zip(kinds, others, strict=True)
+        ]
         words += [f"{name} on" for name in ("symm", "ffield", "uniform") if getattr(self, name)]
         words += [f"qtotal {self.qtotal}"] if self.qtotal is not None else []
         words += [f"algo {self.algo}"] if self.algo != "mat_inv" else []

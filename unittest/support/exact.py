@@ -128,11 +128,11 @@ class Exact:
     def solution(self):
         """The charges of the electrode atoms, and the potentials of the electrodes."""
         case = self.case
-        if case.mode == "conp":
+        if case.mode == "conp" or "potential" in case.kinds:
             total = 0 if case.neutral else case.qtotal
-            q, potentials, shift = self.problem.at_potentials(
-                np.multiply(case.values, case.volt), total
-            )
+            floating = [e for e, kind in enumerate(case.kinds) if kind == "charge"]
+            values = [v * (1 if e in floating else case.volt) for e, v in enumerate(case.values)]
+            q, potentials, shift = self.problem.at_potentials(values, total, floating)
             return q, (potentials + (0 if case.neutral else shift)) / case.volt
         charges = case.values
         if case.mode == "thermo":  # the second charge is random; the first must balance it

@@ -44,6 +44,7 @@ def chosen_command(variable: str) -> list[str]:
 OWN_LMP = chosen_command("ELECTRODE_TEST_LMP")
 LMP = OWN_LMP or [installed("lammps") / "lmp"]
 BARE_LMP = Path(LMP[0])
+POTENTIALS = BARE_LMP.parent / "share" / "lammps" / "potentials"
 MPIEXEC = chosen_command("ELECTRODE_TEST_MPIEXEC") or [
     "mpiexec" if OWN_LMP else PREFIX / "bin" / "mpiexec"
 ]

@@ -199,14 +199,24 @@ static const double *negated(const elec_capacitor *c, const double *potential) {
   return c->work;
 }
 
-static elec_status find_parts(elec_capacitor *c, kept_parts *kept) {
-  if (kept->zero_volts_for == c->evaluation) return ELEC_OK;
+static elec_status renew_responses(elec_capacitor *c, kept_parts *kept) {
   ELEC_TRY(reserve_parts(c, kept));
   const bool outgrown =
       c->now.method.kind == ELEC_BY_ITERATION && c->now.volts + c->now.natural > kept->volts_served;
-  if (kept->responses_for != c->now.method.version || outgrown) ELEC_TRY(find_responses(c, kept));
-  const elec_cg_task task = task_for(c, negated(c, c->now.potential), MAJOR_WEIGHT,
-                                     &kept->histories[c->unknowns.electrodes]);
+  return kept->responses_for != c->now.method.version || outgrown ? find_responses(c, kept)
+                                                                  : ELEC_OK;
+}
+
+static elec_status find_parts(elec_capacitor *c, kept_parts *kept) {
+  if (kept->zero_volts_for == c->evaluation) return ELEC_OK;
+  ELEC_TRY(renew_responses(c, kept));
+  const int size = c->unknowns.electrodes;
+  double totals[size];
+  for (int e = 0; e < size; e++) totals[e] = e == 0 ? -c->now.carried : 0;
+  elec_cg_task task =
+      task_for(c, negated(c, c->now.potential), MAJOR_WEIGHT, &kept->histories[size]);
+  task.like = c->now.like;
+  task.totals = task.like ? totals : NULL;
   ELEC_TRY(solve(c, kept, task, kept->parts.at_zero_volts));
   elec_totals(&c->context, c->unknowns, kept->parts.at_zero_volts, kept->parts.circuit.zero_volt);
   kept->zero_volts_for = c->evaluation;
@@ -216,7 +226,8 @@ static elec_status find_parts(elec_capacitor *c, kept_parts *kept) {
 /* A finite field that follows from held charges needs the circuit. */
 static bool does_without_parts(const elec_capacitor *c, const elec_wiring *wiring) {
   const elec_method *method = &c->now.method;
-  if (!wiring || method->kind != ELEC_BY_ITERATION || method->lasting) return false;
+  if (!wiring || wiring->bands || method->kind != ELEC_BY_ITERATION || method->lasting)
+    return false;
   return !c->now.heights ||
          !(wiring->terminals[0].holds_charge || wiring->terminals[1].holds_charge);
 }
@@ -236,6 +247,11 @@ static kept_parts *present_parts(elec_capacitor *c) {
 elec_status elec_capacitor_parts(elec_capacitor *capacitor, elec_parts **parts) {
   *parts = &present_parts(capacitor)->parts;
   return find_parts(capacitor, present_parts(capacitor));
+}
+
+elec_status elec_capacitor_responses(elec_capacitor *capacitor, elec_parts **parts) {
+  *parts = &present_parts(capacitor)->parts;
+  return renew_responses(capacitor, present_parts(capacitor));
 }
 
 elec_status elec_capacitor_respond(elec_capacitor *capacitor, const double *added, double *change) {
@@ -261,13 +277,15 @@ static elec_status charge_directly(elec_capacitor *c, const elec_wiring *wiring,
   }
   const bool shifts = driven >= 0 && wiring->has_total, fixed = shifts || c->neutral;
   const int balancing = driven >= 0 ? driven : size - 1;
-  if (fixed) totals[balancing] += (shifts ? wiring->total : 0) - elec_local_sum(size, totals);
+  if (fixed)
+    totals[balancing] += (shifts ? wiring->total : -c->now.carried) - elec_local_sum(size, totals);
 
   if (driven >= 0 && !fixed) ELEC_TRY(find_unit(c, leader, driven, &c->direct_unit));
   elec_cg_task task = task_for(c, negated(c, c->now.potential), MAJOR_WEIGHT, &c->direct);
   elec_capacitor_drive(c, point.potentials, c->work);
   task.leader = leader;
   task.totals = totals;
+  task.like = c->now.like;
   task.signal = c->now.method.signal;
   task.start = c->now.charges;
   ELEC_TRY(elec_cg_solve(c->now.method.cg, &task, charges, offsets, &c->record));
@@ -293,7 +311,7 @@ elec_status elec_capacitor_charge(elec_capacitor *capacitor, const elec_wiring *
     return charge_directly(capacitor, wiring, point, charges);
   elec_parts *parts = &capacitor->own.parts;
   const int count = capacitor->unknowns.count;
-  ELEC_TRY(elec_circuit_solve(&parts->circuit, wiring, point));
+  ELEC_TRY(elec_bands_solve(&parts->circuit, wiring, point));
   memcpy(charges, parts->at_zero_volts, count * sizeof *charges);
   for (int e = 0; e < capacitor->unknowns.electrodes; e++)
     elec_add_scaled(count, point.potentials[e], parts->responses + (size_t)e * count, charges);

@@ -7,7 +7,7 @@
 #ifndef ELEC_CAPACITOR_H
 #define ELEC_CAPACITOR_H
 
-#include "core/electrode/circuit.h"
+#include "core/electrode/bands.h"
 #include "core/solve/cg.h"
 
 ELEC_BEGIN_C
@@ -30,6 +30,10 @@ typedef struct {
   bool advance;            /* it is a new timestep */
   const double *potential; /* by slot: phi, with the electronegativity */
   const double *charges;   /* by slot: a first guess */
+  /* With molecules, by slot: charges in which each has its total; and the sum of those totals,
+     which neutral electrodes cancel. Else NULL and zero. */
+  const double *like;
+  double carried;
   /* With a finite field, by slot: z over the height of the cell, if electrode 1 is on top of
      electrode 0, else minus that. NULL without. */
   const double *heights;
@@ -65,6 +69,9 @@ typedef struct {
 /* Those of the present evaluation. If it has found its charges without them, they are found now, in
    a way that leaves no trace in later evaluations. */
 elec_status elec_capacitor_parts(elec_capacitor *capacitor, elec_parts **parts);
+
+/* The same, but the zero-volt charges may be out of date, which can spare a solve. */
+elec_status elec_capacitor_responses(elec_capacitor *capacitor, elec_parts **parts);
 
 /* The change of the charges for a further potential at the atoms, with the electrodes' potentials
    held. It leaves no trace either. */

@@ -115,8 +115,8 @@ elec_status elec_circuit_pair_capacitance(elec_circuit *circuit, int first, int 
   for (int e = 0; e < size; e++) terminals[e] = (elec_terminal){true, (e == first) - (e == second)};
   elec_circuit empty = *circuit;
   empty.zero_volt = memset(zeros, 0, sizeof zeros);
-  ELEC_TRY(elec_circuit_solve(&empty, &(elec_wiring){terminals, false, 0},
-                              (elec_working_point){potentials, charges}));
+  ELEC_TRY(elec_circuit_solve(&empty, &(elec_wiring){.terminals = terminals},
+                              (elec_working_point){potentials, charges, NULL}));
   *capacitance = 1 / (potentials[first] - potentials[second]);
   return ELEC_OK;
 }

@@ -3,6 +3,7 @@
 #ifndef ELEC_CIRCUIT_H
 #define ELEC_CIRCUIT_H
 
+#include "core/electrode/states.h"
 #include "core/solve/unknowns.h"
 
 ELEC_BEGIN_C
@@ -13,16 +14,25 @@ typedef struct {
   double value; /* that charge, or the potential */
 } elec_terminal;
 
+/* An electrode with a finite density of states. Without `states` it is a perfect metal. */
+typedef struct {
+  const elec_states *states;
+  double charge; /* of one elementary charge on each of its atoms */
+  double volt;   /* in the unit of the potentials */
+} elec_band;
+
 typedef struct {
   const elec_terminal *terminals;
   /* With this, all held potentials shift alike until the charges sum to `total`. */
   bool has_total;
   double total;
+  const elec_band *bands; /* by electrode, or NULL if all are perfect metals */
 } elec_wiring;
 
-/* Arrays by electrode. */
+/* Arrays by electrode. The potentials are those at the atoms; a voltmeter reads them less the
+   `levels`, which are the shifts of the Fermi level and are written only with bands. */
 typedef struct {
-  double *potentials, *charges;
+  double *potentials, *charges, *levels;
 } elec_working_point;
 
 typedef struct {
@@ -38,6 +48,7 @@ typedef struct {
 elec_status elec_circuit_init(elec_circuit *circuit, int size, bool neutral);
 void elec_circuit_release(elec_circuit *circuit);
 
+/* For perfect metals, whatever the bands. */
 elec_status elec_circuit_solve(elec_circuit *circuit, const elec_wiring *wiring,
                                elec_working_point point);
 

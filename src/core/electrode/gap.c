@@ -20,9 +20,9 @@ static elec_status rewire(const elec_gap_problem *problem, const elec_parts *par
   elec_circuit circuit = parts->circuit;
   circuit.zero_volt = zero_volt;
   const elec_wiring wiring = {terminals, problem->wiring.has_total,
-                              elec_local_sum(size, before.charges) +
-                                  elec_local_sum(size, taken_up)};
-  return elec_circuit_solve(&circuit, &wiring, point);
+                              elec_local_sum(size, before.charges) + elec_local_sum(size, taken_up),
+                              problem->wiring.bands};
+  return elec_bands_solve(&circuit, &wiring, point);
 }
 
 elec_status elec_gap_relax(const elec_gap_problem *problem, double *charges,

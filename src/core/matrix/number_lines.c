@@ -80,12 +80,16 @@ static int read_field(elec_number_lines *lines, char field[LONGEST_FIELD + 3]) {
   return exponent_at < 0 ? 0 : length - exponent_at;
 }
 
+void elec_number_lines_skip(elec_number_lines *lines) {
+  while (!ends_line(lines->next)) advance(lines);
+}
+
 long elec_number_lines_next(elec_number_lines *lines, double *values, long room) {
   long count = 0;
   int shortest_exponent = LONGEST_FIELD;
   while (lines->next != EOF && !(count > 0 && ends_line(lines->next))) {
     if (lines->next == '#') {
-      while (!ends_line(lines->next)) advance(lines);
+      elec_number_lines_skip(lines);
     } else if (separates(lines->next) || ends_line(lines->next)) {
       advance(lines);
     } else {
@@ -93,7 +97,9 @@ long elec_number_lines_next(elec_number_lines *lines, double *values, long room)
       char field[LONGEST_FIELD + 3];
       const int exponent = read_field(lines, field);
       /* The file stops inside a number if all the others on its line have longer exponents. */
-      if (lines->next == EOF && count > 0 && exponent < shortest_exponent) return ELEC_CUT_NUMBER;
+      if (lines->next == EOF && count > 0 && exponent < shortest_exponent &&
+          !lines->any_last_number)
+        return ELEC_CUT_NUMBER;
       if (exponent < shortest_exponent) shortest_exponent = exponent;
       double value = 0;
       if (!elec_parse_number(field, &value)) {

@@ -9,9 +9,10 @@
 typedef struct {
   FILE *stream;
   bool utf16, big_endian;
-  int next;      /* the character after those that were used */
-  long line;     /* where the last line of numbers was */
-  long upcoming; /* the line of `next` */
+  bool any_last_number; /* else one with a shorter exponent than those before it is cut */
+  int next;             /* the character after those that were used */
+  long line;            /* where the last line of numbers was */
+  long upcoming;        /* the line of `next` */
   char bad_field[40];
   size_t used, held; /* of `text`, which follows `next` */
   unsigned char text[8192];
@@ -26,5 +27,8 @@ void elec_number_lines_close(elec_number_lines *lines);
 /* Returns how many fields the next line has, and stores up to `room` of them; or one of the above.
  */
 long elec_number_lines_next(elec_number_lines *lines, double *values, long room);
+
+/* Goes on to the end of the present line. */
+void elec_number_lines_skip(elec_number_lines *lines);
 
 #endif

@@ -15,7 +15,7 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
   if (!near) return NULL;
   near->context = *context;
   near->parts = elec_task_count(context);
-  near->gaussian_only = gaussian_only;
+  near->gaussian_only = gaussian_only && !screening->shielded;
   near->job.screening = *screening;
   near->job.screened_series =
       elec_erf_series_fit(fmax(screening->g * screening->cutoff, 1), screening->tolerance);
@@ -79,7 +79,10 @@ void elec_near_refresh(elec_near *near, elec_atoms atoms, int kinds) {
       const size_t atom = items[leaf * ELEC_LEAF + (real ? lane : 0)].id;
       for (int d = 0; d < 3; d++) clusters[leaf].x[d][lane] = atoms.x[3 * atom + d];
       clusters[leaf].q[lane] = real ? atoms.q[atom] : 0;
-      if (!kinds) clusters[leaf].width2[lane] = atoms.width2[atom];
+      if (!kinds)
+        clusters[leaf].width2[lane] = near->job.screening.shielded
+                                          ? elec_root_of_core(atoms.width2[atom])
+                                          : atoms.width2[atom];
     }
   }
 }
@@ -87,6 +90,10 @@ void elec_near_refresh(elec_near *near, elec_atoms atoms, int kinds) {
 /* Floats count from the middle of the targets. `unit` and `origin` are those of the trees. */
 static elec_status choose_precision(elec_near *near, const double origin[3], double unit) {
   if (near->gaussian_only || !near->targets.leaves) return ELEC_OK;
+  if (near->job.screening.shielded) {
+    near->single = near->allowed_rounding > 0;
+    return elec_near_reserve_terms(near) ? ELEC_OK : ELEC_NO_MEMORY;
+  }
   const elec_item_box box = near->targets.boxes[0];
   double farthest = 0;
   for (int d = 0; d < 3; d++) {
@@ -138,8 +145,8 @@ static elec_status list_leaf(const elec_near *near, elec_near_share *lists, int 
 static elec_status list_share(elec_near *near, int part, const double radius[2], double unit) {
   elec_near_share *lists = &near->shares[part];
   const int leaves = near->targets.leaves, end = elec_share(leaves, part + 1, near->parts);
-  for (int kind = near->gaussian_only ? ELEC_GAUSSIAN : ELEC_SCREENED; kind <= ELEC_GAUSSIAN;
-       kind++)
+  const int last = near->job.screening.shielded ? ELEC_SCREENED : ELEC_GAUSSIAN;
+  for (int kind = near->gaussian_only ? ELEC_GAUSSIAN : ELEC_SCREENED; kind <= last; kind++)
     for (int leaf = elec_share(leaves, part, near->parts); leaf < end; leaf++)
       ELEC_TRY(list_leaf(near, lists, kind, leaf, radius[kind], unit));
   return ELEC_OK;
@@ -159,7 +166,9 @@ elec_status elec_near_list(elec_near *near, elec_atoms atoms, elec_subset target
   const double width2 = widest(atoms, targets) + widest(atoms, sources);
   /* The reach is the trees' unit of length, so it must not vanish for very narrow Gaussians. */
   const double reach = fmax(sqrt(near->job.gaussian_series.limit * width2), cutoff / 100);
-  const double screened_reach = sqrt(near->job.screened_series.limit) / near->job.screening.g;
+  const double screened_reach = near->job.screening.shielded
+                                    ? cutoff
+                                    : sqrt(near->job.screened_series.limit) / near->job.screening.g;
   const double radius[2] = {fmin(cutoff, fmax(screened_reach, reach)) + skin,
                             fmin(reach, cutoff) + skin};
   const double unit = TREE_MARGIN * radius[near->gaussian_only ? ELEC_GAUSSIAN : ELEC_SCREENED];

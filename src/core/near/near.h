@@ -4,6 +4,11 @@
    term, with 1 / eta^2 the sum of the two atoms' squared widths. At r = 0 both leave out their
    1 / r, so that an atom among its own sources gets exactly its self terms.
 
+   ReaxFF's charges are shielded instead. With its taper T, a pair gives T / (r^3 + c^3)^(1/3), and
+   unless g is zero also [1 - T - erf(g r)] / r, which then takes the place of the Gaussian term. An
+   atom has the width of the Gaussian with the same self term, 1 / c, and a pair has the geometric
+   mean of their c.
+
    Listing, freezing and the two sums make tasks, and do not communicate. */
 #ifndef ELEC_NEAR_H
 #define ELEC_NEAR_H
@@ -18,6 +23,7 @@ typedef struct {
   double g, cutoff;
   bool shifted;     /* Wolf's sum: each term is lowered by its value at the cutoff */
   double tolerance; /* on erfc, which decides how far the Gaussian term reaches */
+  bool shielded;    /* ReaxFF's terms, whose taper ends at the cutoff */
 } elec_screening;
 
 /* Local and ghost atoms. `width2` is 1 / eta^2, and zero for a point charge. */
@@ -91,7 +97,8 @@ void elec_add_term(const elec_gaussian_pair *pair, elec_radial_term term, double
    special-bond factor scales. */
 double elec_near_bare(const elec_screening *screening, elec_atoms atoms, int i, int j);
 
-/* Adds both terms, over all periodic images, for each pair of the matrix's atoms. */
+/* Adds both terms, over all periodic images, for each pair of the matrix's atoms. Not for shielded
+ * charges. */
 void elec_near_matrix(const elec_screening *screening, const elec_cell *cell, elec_atoms atoms,
                       elec_matrix *matrix);
 

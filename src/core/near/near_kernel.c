@@ -1,10 +1,7 @@
-#include "core/near/near_kernel.h"
+#include "core/near/near_lanes.h"
 
-#include "core/base/simd.h"
-
-/* Each sum first packs the pairs that are in range, then runs its polynomials on those alone.
-   TOGETHER vectors at a time hide the latency of Horner's scheme. */
-enum { BATCH = 64, TOGETHER = 4, PACKED = BATCH * ELEC_LEAF + TOGETHER * LANES };
+/* Each sum first packs the pairs that are in range, then runs its polynomials on those alone. */
+enum { BATCH = 64, PACKED = BATCH * ELEC_LEAF + TOGETHER * LANES };
 
 #if LANES == 8
 ELEC_INLINE void pack(double *to, vec_mask mask, vec value) {
@@ -23,39 +20,11 @@ ELEC_INLINE int packed_count(vec_mask mask) {
 }
 #endif
 
-ELEC_INLINE vec separate(const double x[3], const elec_cluster *cluster, int lane, vec d[3]) {
-  for (int a = 0; a < 3; a++) d[a] = x[a] - vec_load(&cluster->x[a][lane]);
-  return d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
-}
-
-ELEC_INLINE vec inverse_root_or_zero(vec x) {
-  return vec_keep(vec_less(vec_set(0), x), vec_rsqrt(x));
-}
-
-/* Replaces each of `count` values of x^2 by the polynomial's value. */
-ELEC_INLINE void evaluate(const elec_erf_series *series, const double *coefficient, int count,
-                          vec *x2) {
-  vec t[TOGETHER], t2[TOGETHER], even[TOGETHER], odd[TOGETHER];
-  for (int v = 0; v < count; v++) {
-    t[v] = x2[v] * series->scale - 1.0;
-    t2[v] = t[v] * t[v];
-    even[v] = vec_set(coefficient[series->terms - 2]);
-    odd[v] = vec_set(coefficient[series->terms - 1]);
-  }
-  for (int k = series->terms - 4; k >= 0; k -= 2) {
-    for (int v = 0; v < count; v++) {
-      even[v] = even[v] * t2[v] + coefficient[k];
-      odd[v] = odd[v] * t2[v] + coefficient[k + 1];
-    }
-  }
-  for (int v = 0; v < count; v++) x2[v] = even[v] + t[v] * odd[v];
-}
-
 /* Runs `step(first, size)` over `count` clusters, GROUP at a time. Where a result is stored depends
    on the results before it, and a load may have to wait for such a store (it always does under the
    mitigation of speculative store bypass). So a step loads for all its clusters before it stores.
  */
-enum { GROUP = LANES / 2, PER_CLUSTER = ELEC_LEAF / LANES };
+enum { GROUP = LANES / 2 };
 #define IN_GROUPS(count, step)                                                                     \
   do {                                                                                             \
     int first_of_group = 0;                                                                        \
@@ -347,12 +316,7 @@ void ELEC_KERNEL(elec_tabulate_terms)(const elec_near_job *job, elec_records rec
       evaluate(&job->screened_series, job->screened_series.value, 1, &smooth);
       const vec term =
           sums.potential + vec_keep(inside, inverse_root_or_zero(r2) - (g * smooth + shift));
-      if (single) {
-        const half_floats rounded = __builtin_convertvector(term, half_floats);
-        memcpy((float *)terms + at, &rounded, sizeof rounded);
-      } else {
-        vec_store((double *)terms + at, term);
-      }
+      store_term(terms, single, at, term);
     }
   }
 }

@@ -7,6 +7,8 @@
 #include "core/near/near.h"
 #include "core/near/tree.h"
 
+#include <math.h>
+
 typedef struct {
   double x[3][ELEC_LEAF], q[ELEC_LEAF], width2[ELEC_LEAF];
 } elec_cluster;
@@ -56,6 +58,16 @@ ELEC_DECLARE_KERNEL(void, elec_tabulated_sum, elec_records records, bool single,
                     const double *charges, double *potential);
 
 ELEC_DECLARE_KERNEL(void, elec_gaussian_sum, const elec_near_job *job, elec_records records,
+                    elec_field field);
+
+/* For shielded charges, whose clusters have elec_root_of_core in place of the squared width. The
+   first is like elec_tabulate_terms. The second sums the term that completes the taper. */
+static inline double elec_root_of_core(double width2) {
+  return sqrt(sqrt(M_PI_2 * width2));
+}
+ELEC_DECLARE_KERNEL(void, elec_tabulate_shielded, const elec_near_job *job, elec_records records,
+                    bool single, void *terms);
+ELEC_DECLARE_KERNEL(void, elec_completion_sum, const elec_near_job *job, elec_records records,
                     elec_field field);
 
 /* The Gaussian terms of atoms at rest. Records list sources by their atom, and each has four floats

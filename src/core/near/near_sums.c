@@ -62,30 +62,49 @@ static void store_overlaps(elec_near *near) {
     near->overlaps_known &= near->shares[part].status == ELEC_OK;
 }
 
+static size_t term_bytes(const elec_near *near, int part) {
+  return near->shares[part].length[ELEC_SCREENED] * ELEC_LEAF *
+         (near->single ? sizeof(float) : sizeof(double));
+}
+
+bool elec_near_reserve_terms(elec_near *near) {
+  bool room = elec_reserve(&near->charges, sizeof(double) * ELEC_LEAF * near->sources.leaves);
+  for (int part = 0; room && part < near->parts; part++)
+    room = elec_reserve(&near->shares[part].terms, term_bytes(near, part));
+  return room;
+}
+
+static void tabulate_share(elec_near *near, int part) {
+  const elec_records records = elec_near_records(near, part, ELEC_SCREENED);
+  void *terms = near->shares[part].terms.data;
+  if (near->job.screening.shielded)
+    ELEC_CALL(near->context.simd, elec_tabulate_shielded, &near->job, records, near->single, terms);
+  else
+    ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job, records, near->single, terms);
+}
+
+static void tabulate(elec_near *near) {
+#pragma omp taskloop grainsize(1)
+  for (int part = 0; part < near->parts; part++) tabulate_share(near, part);
+  near->frozen = true;
+}
+
+/* Shielded terms are dear, so they are always stored, by the first sum that needs them. */
 void elec_near_freeze(elec_near *near) {
+  if (near->job.screening.shielded) return;
   if (near->allowed_rounding > 0) store_overlaps(near);
   if (near->gaussian_only) return;
-  const int parts = near->parts;
-  const size_t per_cluster = ELEC_LEAF * (near->single ? sizeof(float) : sizeof(double));
   size_t bytes = 0;
-  for (int part = 0; part < parts; part++)
-    bytes += near->shares[part].length[ELEC_SCREENED] * per_cluster;
-  bool room = (double)bytes <= MOST_FROZEN_BYTES &&
-              elec_reserve(&near->charges, sizeof(double) * ELEC_LEAF * near->sources.leaves);
-  for (int part = 0; room && part < parts; part++)
-    room = elec_reserve(&near->shares[part].terms,
-                        near->shares[part].length[ELEC_SCREENED] * per_cluster);
-  if (!room) return;
-#pragma omp taskloop grainsize(1)
-  for (int part = 0; part < parts; part++)
-    ELEC_CALL(near->context.simd, elec_tabulate_terms, &near->job,
-              elec_near_records(near, part, ELEC_SCREENED), near->single,
-              near->shares[part].terms.data);
-  near->frozen = true;
+  for (int part = 0; part < near->parts; part++) bytes += term_bytes(near, part);
+  if ((double)bytes <= MOST_FROZEN_BYTES && elec_near_reserve_terms(near)) tabulate(near);
 }
 
 void elec_near_pause(elec_near *near) {
   near->state = ELEC_MOVING;
+  if (near->job.screening.shielded) {
+    near->frozen = false;
+    return;
+  }
   if (!near->single || near->frozen) return;
   double total = 0;
   for (int part = 0; part < near->parts; part++) {
@@ -114,13 +133,30 @@ static void frozen_sum(elec_near *near, const double *q, double *potential) {
 }
 
 void elec_near_potential(elec_near *near, elec_atoms atoms, bool rough, double *potential) {
-  if (near->frozen && (rough || !near->single))
+  const bool shielded = near->job.screening.shielded;
+  if (shielded && !near->frozen) {
+    elec_near_refresh(near, atoms, 1 << ELEC_SCREENED);
+    tabulate(near);
+  }
+  if (near->frozen && (rough || shielded || !near->single))
     frozen_sum(near, atoms.q, potential);
   else
     sum(near, atoms, rough && near->single ? IN_SINGLE : IN_DOUBLE, elec_potential_only(potential));
 }
 
+static void complete_taper(elec_near *near, elec_atoms atoms, elec_field field) {
+  elec_near_refresh(near, atoms, 1 << ELEC_SCREENED);
+#pragma omp taskloop grainsize(1) shared(field)
+  for (int part = 0; part < near->parts; part++)
+    ELEC_CALL(near->context.simd, elec_completion_sum, &near->job,
+              elec_near_records(near, part, ELEC_SCREENED), field);
+}
+
 void elec_near_gaussian(elec_near *near, elec_atoms atoms, bool rough, elec_field field) {
+  if (near->job.screening.shielded) {
+    complete_taper(near, atoms, field);
+    return;
+  }
   if (rough && near->overlaps_known) {
 #pragma omp taskloop grainsize(1) shared(field)
     for (int part = 0; part < near->parts; part++)

@@ -38,4 +38,7 @@ static inline elec_records elec_near_records(const elec_near *near, int part, in
    included. The last cluster is filled up with uncharged copies. Makes tasks. */
 void elec_near_refresh(elec_near *near, elec_atoms atoms, int kinds);
 
+/* Makes room for the terms of all listed pairs. */
+bool elec_near_reserve_terms(elec_near *near);
+
 #endif

@@ -13,12 +13,14 @@ static const double ROUNDING = 1e-26;
 
 struct elec_cg {
   elec_pools pools;
+  elec_molecules *molecules;
+  int conductors; /* the slots before theirs */
   double *product, *residual, *search, *work;
   double *sums, *further; /* by electrode; the first has one more */
 };
 
 elec_cg *elec_cg_create(const elec_context *context, elec_unknowns unknowns,
-                        elec_preconditioner *preconditioner) {
+                        elec_preconditioner *preconditioner, elec_molecules *molecules) {
   elec_cg *cg = calloc(1, sizeof *cg);
   if (!cg) return NULL;
   const size_t count = unknowns.count, size = unknowns.electrodes;
@@ -27,6 +29,8 @@ elec_cg *elec_cg_create(const elec_context *context, elec_unknowns unknowns,
     elec_cg_destroy(cg);
     return NULL;
   }
+  cg->molecules = molecules;
+  cg->conductors = unknowns.first[size];
   cg->residual = cg->product + count;
   cg->search = cg->residual + count;
   cg->work = cg->search + count;
@@ -52,6 +56,7 @@ static double sum_with(const elec_cg *cg, double rider) {
 
 /* Takes each pool's mean out of `potential`, and leaves it in `sums`. */
 static double level(const elec_cg *cg, double *potential, double rider) {
+  if (cg->molecules) elec_molecules_level(cg->molecules, potential + cg->conductors);
   elec_local_totals(cg->pools.unknowns, potential, cg->sums);
   rider = sum_with(cg, rider);
   elec_pools_average(&cg->pools, cg->sums);
@@ -63,7 +68,7 @@ static double level(const elec_cg *cg, double *potential, double rider) {
    those of the pools. Returns the sum of squares of the residual. */
 static double measure(const elec_cg *cg) {
   const elec_pools *pools = &cg->pools;
-  const int count = pools->unknowns.first[pools->unknowns.electrodes];
+  const int count = cg->conductors;
   for (int e = 0; e < pools->unknowns.electrodes; e++)
     cg->sums[e] = elec_local_dot(count, pools->of_ones + (size_t)e * count, cg->residual);
   const double squares =
@@ -93,6 +98,8 @@ static void iterate(const elec_cg *cg, const elec_cg_task *task, double *x, doub
 
     elec_preconditioner_apply(pools->preconditioner, residual, work);
     elec_pools_shift(pools, -1, cg->further, work);
+    if (cg->molecules)
+      elec_molecules_yield(cg->molecules, residual + cg->conductors, work + cg->conductors);
     const double current = elec_inner_product(&pools->context, count, residual, work);
     if (!(current > 0) || iteration == MOST_ITERATIONS) {
       record->unconverged = true;
@@ -122,6 +129,9 @@ static void meet_totals(const elec_cg *cg, const elec_cg_task *task, double *x) 
   if (task->totals) elec_add_scaled(pools->unknowns.electrodes, -1, task->totals, cg->sums);
   elec_pools_offsets(pools, cg->sums, cg->further);
   elec_pools_shift(pools, -1, cg->further, x);
+  if (cg->molecules)
+    elec_molecules_meet_totals(cg->molecules, task->like ? task->like + cg->conductors : NULL,
+                               x + cg->conductors);
 }
 
 elec_status elec_cg_solve(elec_cg *cg, const elec_cg_task *task, double *x, double *offsets,
@@ -134,7 +144,7 @@ elec_status elec_cg_solve(elec_cg *cg, const elec_cg_task *task, double *x, doub
     memcpy(x, task->start, count * sizeof *x);
     known = false;
   }
-  if (!known || task->totals) {
+  if (!known || task->totals || task->like) {
     meet_totals(cg, task, x);
     task->matrix.apply(task->matrix.owner, x, cg->product);
   }

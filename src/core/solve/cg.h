@@ -1,10 +1,11 @@
 /* Preconditioned conjugate gradients for A x = b - offsets, on vectors that are shared out over the
-   ranks. The totals of x are always fixed, pool by pool; among such charges A is positive definite
-   under every boundary. */
+   ranks. The totals of x are always fixed, pool by pool and molecule by molecule; among such
+   charges A is positive definite under every boundary. */
 #ifndef ELEC_CG_H
 #define ELEC_CG_H
 
 #include "core/solve/history.h"
+#include "core/solve/molecules.h"
 #include "core/solve/precondition/preconditioner.h"
 #include "core/solve/unknowns.h"
 
@@ -18,6 +19,7 @@ typedef struct {
      for all, and zeros. */
   const int *leader;
   const double *totals;
+  const double *like; /* by slot: the molecules keep their totals in this. NULL means zeros */
 
   /* On the sum of squares of the residual. Zero asks for all that rounding allows. */
   double tolerance;
@@ -40,9 +42,10 @@ typedef struct {
 
 typedef struct elec_cg elec_cg;
 
-/* The unknowns and the preconditioner must outlive it. Collective; NULL without memory. */
+/* The preconditioner is for the electrodes alone, and `molecules` may be NULL. They and the
+   unknowns must outlive it. Collective; NULL without memory. */
 elec_cg *elec_cg_create(const elec_context *context, elec_unknowns unknowns,
-                        elec_preconditioner *preconditioner);
+                        elec_preconditioner *preconditioner, elec_molecules *molecules);
 void elec_cg_destroy(elec_cg *cg);
 
 /* `offsets` is by electrode. Collective. */

@@ -13,6 +13,11 @@ static double binomial(int n, int k) {
   return value;
 }
 
+double elec_predictor_weight(int used, int age) {
+  const int j = age + 1;
+  return (j % 2 ? j : -j) * binomial(2 * used, used - j) / binomial(2 * used - 2, used - 1);
+}
+
 /* Its product follows it. */
 static double *solution_at(const elec_history *history, int age) {
   return (double *)history->storage.data +
@@ -26,11 +31,10 @@ bool elec_history_predict(const elec_history *history, bool advance, int64_t ver
       product && (!used || (history->version == version && history->products_known >= used));
   memset(x, 0, count * sizeof *x);
   if (known) memset(product, 0, count * sizeof *product);
-  for (int j = 1; j <= used; j++) {
-    const double weight =
-        (j % 2 ? j : -j) * binomial(2 * used, used - j) / binomial(2 * used - 2, used - 1);
-    elec_add_scaled(count, weight, solution_at(history, j - 1), x);
-    if (known) elec_add_scaled(count, weight, solution_at(history, j - 1) + count, product);
+  for (int age = 0; age < used; age++) {
+    const double weight = elec_predictor_weight(used, age);
+    elec_add_scaled(count, weight, solution_at(history, age), x);
+    if (known) elec_add_scaled(count, weight, solution_at(history, age) + count, product);
   }
   return known;
 }

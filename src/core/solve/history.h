@@ -20,6 +20,9 @@ typedef struct {
   elec_buffer storage;
 } elec_history;
 
+/* The weight of the last but `age` of `used` solutions in the next one. */
+double elec_predictor_weight(int used, int age);
+
 /* The next solution with `advance`, else the last one; zeros if there is none. Returns whether
    `product`, which may be NULL, is its product with this `version` of A. */
 bool elec_history_predict(const elec_history *history, bool advance, int64_t version, double *x,

@@ -6,10 +6,11 @@
 
 ELEC_BEGIN_C
 
-/* A rank's atoms have slots, electrode by electrode. Those of electrode e start at first[e]. */
+/* A rank's atoms have slots, electrode by electrode. Those of electrode e start at first[e].
+   The atoms of molecules come last. */
 typedef struct {
   int count, electrodes;
-  const int *first; /* and one more entry, which is `count` */
+  const int *first; /* and one more entry, where the molecules start */
 } elec_unknowns;
 
 /* A linear map of such vectors. Collective. */

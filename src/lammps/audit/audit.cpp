@@ -38,9 +38,22 @@ void Audit::check_images(const ElectrodeAtoms &atoms) {
 }
 
 void Audit::check_field(Electrodes &electrodes) {
-  const std::vector<int> &liquid = electrodes.atoms.electrolyte;
+  const ElectrodeAtoms &atoms = electrodes.atoms;
+  const std::vector<int> &liquid = atoms.electrolyte;
   double counts[2] = {};
   for (const int i : liquid) counts[field->is_in_gap(i)]++;
+  std::string stray;
+  for (int slot = 0; slot < atoms.count(); slot++) {
+    const int e = atoms.electrode[slot];
+    const bool inside = field->is_in_gap(atoms.own[slot]);
+    if (e == options.size()) counts[inside]++;
+    if (e >= 2 && e < options.size() && !inside && options.holds_potential(e))
+      stray =
+          compose("ffield on needs any further electrode at a potential to lie between the first "
+                  "two, but group {} does not. Name the two outer ones first",
+                  options.electrodes[e].group);
+  }
+  refuse_if_any(lmp, stray);
   elec_sum(&model.context, counts, 2);
   if (!field->electrodes_face_along_z())
     warn(FLERR,
@@ -74,7 +87,7 @@ bool Audit::runs_on_along(const ElectrodeAtoms &atoms, int axis) const {
   const double height = elec_cell_height(&box, axis) / force->angstrom;
   const int bins = static_cast<int>(std::clamp(height / WIDEST_BREAK, 1.0, 1e4));
   std::vector<double> counts(static_cast<size_t>(bins) * options.size());
-  for (int slot = 0; slot < atoms.count(); slot++) {
+  for (int slot = 0; slot < atoms.conductors(); slot++) {
     const double place = elec_cell_fraction(&box, &atoms.x[3 * slot], axis);
     counts[atoms.electrode[slot] * bins +
            static_cast<int>((place - std::floor(place)) * bins) % bins]++;
@@ -86,7 +99,7 @@ bool Audit::runs_on_along(const ElectrodeAtoms &atoms, int axis) const {
 // An endless electrode has no static response to a field along it.
 void Audit::check_other_fields(const ElectrodeAtoms &atoms) {
   for (const LAMMPS_NS::Fix *other : modify->get_fix_by_style("^efield")) {
-    bool across = false;
+    bool across = options.has_molecules();
     for (int axis = 0; axis < 3; axis++)
       across = across || (StockField::may_act_along(*other, axis) && !runs_on_along(atoms, axis));
     if (across)
@@ -98,8 +111,10 @@ void Audit::check_other_fields(const ElectrodeAtoms &atoms) {
 }
 
 void Audit::check_members(const ElectrodeAtoms &atoms) {
-  check_widths(atoms);
-  check_coulomb_terms(atoms);
+  if (!options.has_reaxff()) {
+    check_widths(atoms);
+    check_coulomb_terms(atoms);
+  }
   check_exclusions();
 }
 
@@ -119,6 +134,7 @@ void Audit::check_start(Electrodes &electrodes) {
   const ElectrodeAtoms &atoms = electrodes.atoms;
   const BondedPairs &bonded = electrodes.interactions.bonded;
   check_members(atoms);
+  if (options.has_reaxff()) check_reaxff(atoms);
   check_other_fields(atoms);
   if (field) check_field(electrodes);
   if (bonded.any_unknown())
@@ -147,6 +163,7 @@ void Audit::check_thermostats(const ElectrodeAtoms &atoms) {
     rigid |= other->rigid_flag ? other->groupbit : 0;
   std::vector<int> frozen;
   for (const int i : atoms.own) {
+    if (!groups.is_conductor(i)) continue;
     const double *x = atom->x[i], *v = atom->v[i];
     const decltype(start)::value_type now{atom->tag[i], {x[0], x[1], x[2]}};
     if (atom->mask[i] & rigid) continue;

@@ -53,6 +53,9 @@ private:
   void check_thermostats(const ElectrodeAtoms &atoms);
   void check_late_charges(const ElectrodeAtoms &atoms);
 
+  // In audit_reaxff.cpp.
+  void check_reaxff(const ElectrodeAtoms &atoms);
+
   // In audit_coulomb.cpp.
   void check_coulomb_terms(const ElectrodeAtoms &atoms);
   void check_exclusions();

@@ -12,15 +12,22 @@ public:
   AtomPotential(LAMMPS *lmp, const CoulombModel &model, const std::string &user);
 
   // In Gaussian units and the convention of the electrode matrix. special_bonds weighs all pairs
-  // but those within the electrodes of `fix`, which may be null. Collective.
+  // but those within the `electrodes`, which may be null. Collective.
   std::vector<double> of(const elec_atoms &charges, const Electrodes *electrodes) const;
 
+  // By slot: the electrode matrix times a unit charge on each atom of the electrodes. Collective.
+  const std::vector<double> &of_ones(const elec_atoms &present, Electrodes &electrodes);
+
 private:
+  void add_pairs(const elec_atoms &charges, const std::vector<int> &candidates,
+                 const std::vector<int> &targets, double *potential) const;
   void weigh_special_pairs(const elec_atoms &charges, const Electrodes *electrodes,
                            double *potential) const;
 
   const CoulombModel &model;
   Near near;
+  std::vector<double> from_ones;
+  std::pair<const ElectrodeAtoms *, bigint> from_ones_for;
 };
 
 } // namespace lammps_electrode

@@ -116,6 +116,33 @@ elec_atoms ComputeElectrode::current_charges() {
   return {model.site_x, q.data(), width2.data()};
 }
 
+FixElectrode &ComputeElectrode::require_fix() const {
+  FixElectrode *found = FixElectrode::find(lmp);
+  if (!found)
+    stop(FLERR, lmp,
+         "compute {} needs an electrode fix, also under rerun. Define one, such as fix "
+         "electrode/conp",
+         style);
+  return *found;
+}
+
+elec_atoms ComputeElectrode::solved_charges() {
+  require_fix();
+  const elec_atoms charges = current_charges();
+  if (fix->is_outdated())
+    stop(FLERR, lmp,
+         "Compute {} needs the electrode charges of the atoms as they are now. Put a run 0 before "
+         "its use",
+         id);
+  return charges;
+}
+
+const double *ComputeElectrode::widths_for_points(const elec_atoms &charges) {
+  if (!model.screening.shielded) return charges.width2;
+  width2.assign(atom->nlocal, 0);
+  return width2.data();
+}
+
 double ComputeElectrode::applied_field() const {
   return fix ? model.volt() * electrodes->field_strength() : 0;
 }

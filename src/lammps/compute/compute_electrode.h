@@ -20,6 +20,13 @@ protected:
   // Sites, charges and widths of local and ghost atoms, as they are now. Collective.
   elec_atoms current_charges();
 
+  // The same, for a compute that needs a fix and charges that suit the present atoms.
+  elec_atoms solved_charges();
+  FixElectrode &require_fix() const;
+
+  // As a point feels them. ReaxFF's shielding acts between its atoms alone.
+  const double *widths_for_points(const elec_atoms &charges);
+
   // Fills in the ghosts of a vector with room for all atoms, after current_charges(). Collective.
   void copy_to_ghosts(std::vector<double> &by_atom);
 

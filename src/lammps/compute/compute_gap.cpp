@@ -31,19 +31,11 @@ ComputeGap::ComputeGap(LAMMPS *lmp, int narg, char **arg) : ComputeElectrode(lmp
   vector = gaps.data();
 }
 
-void ComputeGap::require_fix() const {
-  if (!FixElectrode::find(lmp))
-    stop(FLERR, lmp,
-         "compute electrode/gap needs an electrode fix, also under rerun. Define one, such as fix "
-         "electrode/conp");
-}
-
 void ComputeGap::init() {
   require_fix();
   ComputeElectrode::init();
   find_property(lmp, "compute electrode/gap", property, "the changes of charge");
   potential = std::make_unique<AtomPotential>(lmp, model, style);
-  of_ones_for = {};
 }
 
 // By atom, ghosts included.
@@ -68,7 +60,7 @@ std::vector<double> ComputeGap::read_changes() {
 double ComputeGap::uptake_per_atom(double net) const {
   const ElectrodeSettings &options = fix->settings();
   if (std::fabs(net) < NO_NET_CHANGE * force->qelectron) return 0;
-  const bool driven = options.holds_any(ElectrodeSettings::Held::POTENTIAL);
+  const bool driven = options.holds_any(Held::POTENTIAL);
   if (!driven && options.size() > 1)
     stop(FLERR, lmp,
          "Compute {}: d_{} changes the net charge by {:.6g}, which nothing can take up, as {} "
@@ -76,21 +68,8 @@ double ComputeGap::uptake_per_atom(double net) const {
          "electrode/conp",
          id, property, net, options.name);
   const bool constrained = options.neutral() || options.qtotal || !driven;
-  return constrained ? -net / electrodes->atoms.total_count : 0;
-}
-
-const std::vector<double> &ComputeGap::potential_of_ones(const elec_atoms &before) {
-  const ElectrodeAtoms &atoms = electrodes->atoms;
-  const std::pair wanted(&atoms, atoms.versions.matrix());
-  if (of_ones_for == wanted) return of_ones;
-  std::vector<double> ones(atom->nmax);
-  for (const int i : atoms.with_ghosts) ones[i] = 1;
-  const std::vector<double> felt =
-      potential->of({before.x, ones.data(), before.width2}, electrodes);
-  of_ones = atoms.hardness;
-  for (int slot = 0; slot < atoms.count(); slot++) of_ones[slot] += felt[atoms.own[slot]];
-  of_ones_for = wanted;
-  return of_ones;
+  const std::vector<double> &sizes = electrodes->atoms.sizes;
+  return constrained ? -net / std::accumulate(sizes.begin(), sizes.end(), 0.0) : 0;
 }
 
 double ComputeGap::convention(const elec_atoms &before, const double *q) const {
@@ -115,13 +94,7 @@ double ComputeGap::frozen_field_work(const std::vector<double> &changes) const {
 
 void ComputeGap::compute_vector() {
   invoked_vector = update->ntimestep;
-  require_fix();
-  const elec_atoms before = current_charges();
-  if (fix->is_outdated())
-    stop(FLERR, lmp,
-         "Compute {} needs the electrode charges of the atoms as they are now. Put a run 0 before "
-         "its use",
-         id);
+  const elec_atoms before = solved_charges();
   const ElectrodeAtoms &atoms = electrodes->atoms;
   const int local = atom->nlocal;
   const std::vector<double> changes = read_changes();
@@ -149,16 +122,21 @@ void ComputeGap::compute_vector() {
                                  atoms.electronegativity.data(),
                                  added.data(),
                                  uptake,
-                                 uptake != 0 ? potential_of_ones(before).data() : nullptr};
-  std::vector<double> volts = electrodes->potentials, totals = volts;
+                                 uptake != 0 ? potential->of_ones(before, *electrodes).data()
+                                             : nullptr};
+  std::vector<double> volts = electrodes->potentials, totals = volts, levels = electrodes->levels;
   double gained = 0;
-  check(lmp, elec_gap_relax(&problem, relaxed.data(), {volts.data(), totals.data()}, &gained,
-                            work.data()));
+  check(lmp, elec_gap_relax(&problem, relaxed.data(), {volts.data(), totals.data(), levels.data()},
+                            &gained, work.data()));
   for (int slot = 0; slot < atoms.count(); slot++)
     q[atoms.own[slot]] += relaxed[slot] - electrodes->charges[slot];
   gaps[0] = force->qqrd2e * (energy + gained + convention(before, q.data())) +
             electrodes->source_energy(q.data(), volts) -
             electrodes->source_energy(before.q, electrodes->potentials);
+  electrodes->check_levels(levels);
+  for (int e = 0; e < fix->settings().size(); e++)
+    gaps[0] +=
+        electrodes->band_energy(e, levels[e]) - electrodes->band_energy(e, electrodes->levels[e]);
 }
 
 } // namespace lammps_electrode

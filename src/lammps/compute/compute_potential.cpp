@@ -22,13 +22,14 @@ void ComputePotential::add_electrode_terms(const elec_atoms &charges) {
   const double field = applied_field();
   for (const int i : atoms.electrolyte) potential[i] -= field * charges.x[3 * i + 2];
 
-  double shift_and_count[2] = {0, 1.0 * atoms.count()};
+  double shift_and_count[2] = {0, 1.0 * atoms.conductors()};
   for (int slot = 0; slot < atoms.count(); slot++) {
     const int i = atoms.own[slot];
     potential[i] += atoms.hardness[slot] * charges.q[i] + atoms.electronegativity[slot];
     if (fix->finite_field()) potential[i] -= field * electrodes->heights[slot];
-    shift_and_count[0] +=
-        model.volt() * electrodes->potentials[atoms.electrode[slot]] - potential[i];
+    if (slot < atoms.conductors())
+      shift_and_count[0] +=
+          model.volt() * electrodes->potentials[atoms.electrode[slot]] - potential[i];
   }
   elec_sum(&model.context, shift_and_count, 2);
   for (int i = 0; i < atom->nlocal; i++) potential[i] += shift_and_count[0] / shift_and_count[1];

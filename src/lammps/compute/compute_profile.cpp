@@ -30,7 +30,8 @@ ComputeProfile::ComputeProfile(LAMMPS *lmp, int narg, char **arg)
 
 void ComputeProfile::compute_array() {
   invoked_array = update->ntimestep;
-  const elec_atoms charges = current_charges();
+  elec_atoms charges = current_charges();
+  charges.width2 = widths_for_points(charges);
   const std::vector<int> sources = group_members();
   const elec_cell box = box_cell(lmp);
 

@@ -26,7 +26,7 @@ void BondedPairs::follow() {
   pairs.clear();
   within.clear();
   among_electrodes = unknown = false;
-  if (atom->molecular == LAMMPS_NS::Atom::ATOMIC) return;
+  if (atom->molecular == LAMMPS_NS::Atom::ATOMIC || model.screening.shielded) return;
   for (int slot = 0; slot < atoms.count(); slot++) {
     if (atom->molecular == LAMMPS_NS::Atom::MOLECULAR)
       list_partners(atoms.own[slot], slot);

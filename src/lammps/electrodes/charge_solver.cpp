@@ -1,5 +1,6 @@
 #include "lammps/electrodes/charge_solver.h"
 
+#include "atom.h"
 #include "force.h"
 #include "update.h"
 
@@ -64,7 +65,9 @@ bool ChargeSolver::matrix_pays() {
 }
 
 bool ChargeSolver::matrix_serves(Occasion occasion, bool starting) {
-  if (options.uniform || options.algorithm == Algorithm::CG || matrix.abandoned) return false;
+  if (options.uniform || options.algorithm == Algorithm::CG || matrix.abandoned ||
+      options.has_molecules() || options.has_reaxff())
+    return false;
   const bool automatic = options.algorithm == Algorithm::AUTOMATIC;
   const double drift =
       options.drift.value_or(automatic ? harmless_move() : DEFAULT_DRIFT * force->angstrom);
@@ -112,34 +115,69 @@ double ChargeSolver::tolerance_for(Occasion occasion) const {
   return is_plain(occasion) ? plain : std::min(plain, of_all(TIGHT_RESIDUAL));
 }
 
+elec_far_interaction ChargeSolver::far_interaction() const {
+  if (model.kspace) return {&model.kspace->green_function(), model.kspace->dipole_term(), 0};
+  // With this damping, erfc is much like ReaxFF's taper.
+  return {nullptr, {}, model.screening.shielded ? 1.2 / model.screening.cutoff : model.screening.g};
+}
+
 // A stale preconditioner costs iterations, never accuracy.
 void ChargeSolver::precondition() {
   const Versions &now = atoms.versions, &then = preconditioned_for;
   const elec_cell box = box_cell(lmp);
-  bool holds = cg && then.members == now.members && preconditioned_threads == model.context.threads;
+  bool holds = preconditioner && then.conductors == now.conductors &&
+               preconditioned_threads == model.context.threads;
   if (holds && then.order != now.order && then.matrix() != now.matrix())
-    holds = then.parameters == now.parameters &&
-            !on_any_rank(lmp, elec_cell_largest_move(&box, atoms.points(),
+    holds = (then.parameters == now.parameters || then.members != now.members) &&
+            !on_any_rank(lmp, elec_cell_largest_move(&box, {atoms.conductors(), atoms.x.data()},
                                                      preconditioned_x.data()) > force->angstrom);
   preconditioned_for.order = now.order;
   if (holds) return;
 
   const Stopwatch::Lap lap(watch, Stopwatch::PRECONDITIONER);
   const std::vector<elec_electrode_atom> described = atoms.describe();
-  const ElectrodeKSpace *kspace = model.kspace;
-  const elec_far_interaction far =
-      kspace ? elec_far_interaction{&kspace->green_function(), kspace->dipole_term(), 0}
-             : elec_far_interaction{nullptr, {}, model.screening.g};
   cg.reset(); // the old and the new one need not fit into memory together
   preconditioner.reset();
   preconditioner.reset(
-      allocated(lmp, elec_preconditioner_create(
-                         &model.context, &box, far,
-                         {described.data(), atoms.count(), static_cast<int>(described.size())})));
-  cg.reset(allocated(lmp, elec_cg_create(&model.context, atoms.unknowns(), preconditioner.get())));
+      allocated(lmp, elec_preconditioner_create(&model.context, &box, far_interaction(),
+                                                {described.data(), atoms.conductors(),
+                                                 static_cast<int>(described.size())})));
   preconditioned_for = now;
   preconditioned_threads = model.context.threads;
   preconditioned_x = atoms.x;
+}
+
+void ChargeSolver::renew_constraints() {
+  if (cg && constrained_for == atoms.versions.members) return;
+  cg.reset();
+  if (options.has_molecules()) {
+    const int first = atoms.conductors();
+    std::vector<double> diagonal;
+    for (int slot = first; slot < atoms.count(); slot++)
+      diagonal.push_back(std::sqrt(M_2_PI / atoms.width2[slot]) +
+                         std::max(atoms.hardness[slot], 0.0));
+    elec_molecules *made = nullptr;
+    check(lmp, elec_molecules_create(&model.context, atoms.count() - first,
+                                     atoms.molecule.data() + first, diagonal.data(), &made));
+    molecules.reset(made);
+  }
+  cg.reset(allocated(lmp, elec_cg_create(&model.context, atoms.unknowns(), preconditioner.get(),
+                                         molecules.get())));
+  constrained_for = atoms.versions.members;
+}
+
+void ChargeSolver::refuse_split_molecules() const {
+  std::vector<int64_t> others;
+  for (int i = 0; i < atom->nlocal; i++)
+    if (atoms.electrode_of_atom(i) < options.size()) others.push_back(atom->molecule[i]);
+  const int64_t split =
+      elec_molecules_find_any(molecules.get(), static_cast<int>(others.size()), others.data());
+  refuse_if_any(lmp, split == 0
+                         ? ""
+                         : compose("{}: molecule {} is split between a group of molecules and "
+                                   "other atoms. Put all its atoms into that group, or give "
+                                   "the others another molecule ID",
+                                   options.name, split));
 }
 
 elec_method ChargeSolver::choose(Occasion occasion, bool starting) {
@@ -162,6 +200,8 @@ elec_method ChargeSolver::choose(Occasion occasion, bool starting) {
                                                                    : ELEC_BY_ITERATION;
   if (method.kind != ELEC_BY_ITERATION) return method;
   precondition();
+  renew_constraints();
+  if (starting && molecules) refuse_split_molecules();
   method.cg = cg.get();
   method.tolerance = tolerance_for(occasion);
   method.signal = options.tolerance > 0 ? 0 : SIGNAL * force->qelectron / force->angstrom;
@@ -170,6 +210,12 @@ elec_method ChargeSolver::choose(Occasion occasion, bool starting) {
 
 void ChargeSolver::note(elec_cg_record record) {
   watch.iterations += record.iterations;
+  if ((record.indefinite || record.unconverged) &&
+      (options.has_molecules() || options.has_reaxff()))
+    stop(FLERR, lmp,
+         "{}: the charges of the liquid have run away at step {}, as their energy has no minimum. "
+         "Look for atoms that overlap, or use a larger hardness",
+         options.name, update->ntimestep);
   if (record.indefinite) warn_once(FLERR, lmp, warned_indefinite, NOT_DEFINITE);
   if (record.unconverged)
     warn_once(FLERR, lmp, warned_unconverged,

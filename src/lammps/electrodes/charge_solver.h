@@ -29,7 +29,10 @@ private:
   double harmless_move() const;
   double tolerance_for(Occasion occasion) const;
   elec_operator product();
+  elec_far_interaction far_interaction() const;
   void precondition();
+  void renew_constraints();
+  void refuse_split_molecules() const;
 
   const ElectrodeSettings &options;
   const CoulombModel &model;
@@ -43,8 +46,10 @@ private:
   bigint method_version = 0, geometry = 0, uses_of_geometry = 0;
 
   std::unique_ptr<elec_preconditioner, Destroy<elec_preconditioner_destroy>> preconditioner;
+  std::unique_ptr<elec_molecules, Destroy<elec_molecules_destroy>> molecules;
   std::unique_ptr<elec_cg, Destroy<elec_cg_destroy>> cg;
   Versions preconditioned_for;
+  bigint constrained_for = 0; // a version
   int preconditioned_threads = 0;
   std::vector<double> preconditioned_x;
   bool warned_indefinite = false, warned_unconverged = false, warned_drift = false;

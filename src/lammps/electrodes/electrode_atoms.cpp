@@ -3,7 +3,9 @@
 #include "atom.h"
 #include "comm.h"
 #include "force.h"
+#include "input.h"
 #include "neighbor.h"
+#include "variable.h"
 
 #include <algorithm>
 #include <cmath>
@@ -42,34 +44,40 @@ elec_address ElectrodeAtoms::address_of(int i) const {
   return {static_cast<int>(packed / SLOTS_PER_RANK), static_cast<int>(packed % SLOTS_PER_RANK)};
 }
 
-bool ElectrodeAtoms::relist() {
-  std::vector<std::tuple<int, int64_t, int>> order;
+// Returns whether the slots have changed: any of them, and those of the conductors.
+std::pair<bool, bool> ElectrodeAtoms::relist() {
+  std::vector<std::tuple<int, int64_t, int64_t, int>> order;
   electrolyte.clear();
   for (int i = 0; i < atom->nlocal; i++) {
     if (const int e = electrode_of_atom(i); e >= 0)
-      order.emplace_back(e, atom->tag[i], i);
+      order.emplace_back(e, e == options.size() ? atom->molecule[i] : 0, atom->tag[i], i);
     else
       electrolyte.push_back(i);
   }
   std::sort(order.begin(), order.end());
 
-  bool new_slots = order.size() != own.size();
+  const std::vector<int> old_first = first;
+  first.assign(options.size() + 2, 0); // in place, as the solvers point to it
+  int first_new = static_cast<int>(order.size() == own.size() ? order.size() + 1
+                                                              : std::min(order.size(), own.size()));
   own.resize(order.size());
   electrode.resize(own.size());
   ids.resize(own.size());
+  molecule.resize(own.size());
   x.resize(3 * own.size());
   for (auto *by_slot : {&width2, &hardness, &electronegativity}) by_slot->resize(own.size());
   addresses.assign(atom->nlocal + atom->nghost, -1);
   for (int slot = 0; slot < count(); slot++) {
-    new_slots = new_slots || std::get<0>(order[slot]) != electrode[slot] ||
-                std::get<1>(order[slot]) != ids[slot];
-    std::tie(electrode[slot], ids[slot], own[slot]) = order[slot];
+    own[slot] = std::get<3>(order[slot]);
+    auto entry = std::tie(electrode[slot], molecule[slot], ids[slot], own[slot]);
+    if (entry != order[slot]) first_new = std::min(first_new, slot);
+    entry = order[slot];
     addresses[own[slot]] = static_cast<double>(comm->me * SLOTS_PER_RANK + slot);
+    first[electrode[slot] + 1]++;
   }
-
-  first.assign(options.size() + 1, 0);
-  for (const int e : electrode) first[e + 1]++;
   std::partial_sum(first.begin(), first.end(), first.begin());
+  const bool same_sizes =
+      !old_first.empty() && std::equal(first.begin(), first.end() - 1, old_first.begin());
 
   around.copy_to_ghosts(addresses);
   with_ghosts = own;
@@ -81,7 +89,30 @@ bool ElectrodeAtoms::relist() {
   }
   halo.reset(allocated(
       lmp, elec_halo_create(&model.context, static_cast<int>(originals.size()), originals.data())));
-  return new_slots;
+  return {first_new <= count(), !same_sizes || first_new < conductors()};
+}
+
+// By local atom, in energy per charge. Empty without one.
+std::vector<double> ElectrodeAtoms::read_variable() const {
+  if (options.electronegativity_variable.empty()) return {};
+  std::vector<double> values(atom->nlocal + 1);
+  input->variable->compute_atom(find_variable(lmp, options.electronegativity_variable, true), 0,
+                                values.data(), 1, 0);
+  return values;
+}
+
+std::string ElectrodeAtoms::find_stray_atom() const {
+  if (options.has_reaxff() && !electrolyte.empty())
+    return compose(
+        "with pair reaxff every atom needs a charge from this fix, but atom {} is in none "
+        "of its groups. Add its group with the keyword molecules or charge",
+        atom->tag[electrolyte.front()]);
+  if (conductors() < count() && molecule[conductors()] <= 0)
+    return compose(
+        "atom {} is in a group of molecules, but has no molecule ID. Give it one with the "
+        "set command",
+        ids[conductors()]);
+  return "";
 }
 
 bool ElectrodeAtoms::read_parameters(std::string &problem) {
@@ -99,6 +130,8 @@ bool ElectrodeAtoms::read_parameters(std::string &problem) {
   for (const auto &[type, metal] : options.thomas_fermi)
     screening[type] = 4 * M_PI * metal.length * metal.length / metal.volume;
 
+  const std::vector<double> variable = read_variable();
+
   bool changed = false;
   for (int slot = 0; slot < count(); slot++) {
     const int i = own[slot], type = atom->type[i];
@@ -107,18 +140,25 @@ bool ElectrodeAtoms::read_parameters(std::string &problem) {
     };
     const double eta = eta_property < 0 ? 1 : atom->dvector[eta_property][i];
     changed |= replace(width2[slot], eta_property < 0 ? type_width2[type] : 1 / (eta * eta));
-    changed |= replace(hardness[slot], screening[type] + energy(hardness_property));
-    electronegativity[slot] = energy(electronegativity_property);
+    const ReaxFF::Element element = model.element_of_type(type);
+    const bool metal = slot < conductors();
+    changed |= replace(hardness[slot], (metal ? screening[type] : 0) + energy(hardness_property) +
+                                           element.hardness);
+    electronegativity[slot] = energy(electronegativity_property) + element.electronegativity +
+                              (variable.empty() ? 0 : variable[i] / force->qqrd2e);
 
     if (!(eta > 0) || !std::isfinite(eta))
       problem = compose(
           "eta must be above zero, but d_{} of atom {} is {}. Set it on every electrode atom",
           options.eta_property, ids[slot], eta);
+    else if (width2[slot] == 0 && model.screening.shielded)
+      problem =
+          compose("atom type {} has no element in ReaxFF. Name one for it in pair_coeff", type);
     else if (width2[slot] == 0)
       problem = compose(
           "electrode atom type {} has no eta. Give it one in pair_coeff {} {}, in place of NULL",
           type, type, type);
-    else if (screening[type] < 0)
+    else if (metal && screening[type] < 0)
       problem = compose("electrode atom type {} has no Thomas-Fermi parameters, but others "
                         "have. Add fix_modify tf {} length volume",
                         type, type);
@@ -137,23 +177,27 @@ void ElectrodeAtoms::follow(bool renumbered) {
   versions.interaction += std::exchange(signature, interaction) != interaction;
   const bool relisted = renumbered || lists_are_new(lmp) || listed_for != neighbor->ncalls ||
                         (groups.any_dynamic() && on_any_rank(lmp, !members_are_current()));
-  enum { MEMBERS, POSITIONS, PARAMETERS, PROBLEM, COUNT, SUMS };
-  double sums[SUMS] = {};
+  enum { MEMBERS, CONDUCTORS, POSITIONS, PARAMETERS, PROBLEM, COUNT, SIZES };
+  std::vector<double> sums(SIZES + options.size());
+  std::string problem;
   if (relisted) {
     versions.order++;
-    sums[MEMBERS] = relist();
+    std::tie(sums[MEMBERS], sums[CONDUCTORS]) = relist();
     listed_for = neighbor->ncalls;
+    problem = find_stray_atom();
   }
   bool moved = false;
   for (int slot = 0; slot < count(); slot++)
     for (int d = 0; d < 3; d++) moved |= replace(x[3 * slot + d], model.site_x[3 * own[slot] + d]);
   sums[POSITIONS] = moved;
-  std::string problem;
   // Other fixes may change per-atom properties and types on any step.
   if (relisted || options.has_parameters_by_atom()) sums[PARAMETERS] = read_parameters(problem);
   sums[PROBLEM] = !problem.empty();
   sums[COUNT] = count();
-  elec_sum(&model.context, sums, SUMS);
+  for (int e = 0; e < options.size(); e++) sums[SIZES + e] = first[e + 1] - first[e];
+  elec_sum(&model.context, sums.data(), static_cast<int>(sums.size()));
+  sizes.assign(sums.begin() + SIZES, sums.end());
+  versions.conductors += sums[CONDUCTORS] > 0;
   moves += sums[POSITIONS] > 0 && sums[MEMBERS] == 0;
   versions.members += sums[MEMBERS] > 0 || versions.members == 0;
   versions.positions += sums[POSITIONS] > 0;
@@ -204,15 +248,19 @@ std::vector<double> ElectrodeAtoms::charges() const {
 
 std::vector<elec_electrode_atom> ElectrodeAtoms::describe() {
   std::vector<double> atom_hardness(addresses.size());
-  scatter(hardness.data(), atom_hardness.data());
+  // The masks of ghosts may be out of date, so this also tells which are molecules.
+  std::vector<double> by_slot = hardness;
+  std::fill(by_slot.begin() + conductors(), by_slot.end(), NAN);
+  scatter(by_slot.data(), atom_hardness.data());
   std::vector<elec_electrode_atom> atoms;
   atoms.reserve(with_ghosts.size());
   for (const int i : with_ghosts)
-    atoms.push_back({{atom->x[i][0], atom->x[i][1], atom->x[i][2]},
-                     atom_width2[i],
-                     atom_hardness[i],
-                     atom->tag[i],
-                     address_of(i)});
+    if (!std::isnan(atom_hardness[i]))
+      atoms.push_back({{atom->x[i][0], atom->x[i][1], atom->x[i][2]},
+                       atom_width2[i],
+                       atom_hardness[i],
+                       atom->tag[i],
+                       address_of(i)});
   return atoms;
 }
 

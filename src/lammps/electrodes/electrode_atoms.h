@@ -1,5 +1,6 @@
 // Which atoms are electrodes, and their parameters. Vectors "by slot" follow `own`, which is
-// ordered by electrode and ID; so slots outlast LAMMPS's sorting, until an atom changes rank.
+// ordered by electrode and ID; so slots outlast LAMMPS's sorting, until an atom changes rank. The
+// atoms of `molecules` count as one more electrode, and are ordered by their molecule.
 #ifndef ELECTRODE_ELECTRODE_ATOMS_H
 #define ELECTRODE_ELECTRODE_ATOMS_H
 
@@ -28,6 +29,7 @@ struct Surroundings {
 struct Versions {
   bigint order = 0;       // LAMMPS has renumbered its atoms or ghosts
   bigint members = 0;     // which atom has which slot
+  bigint conductors = 0;  // the same, but for those of molecules
   bigint positions = 0;   // of the electrode atoms
   bigint parameters = 0;  // their widths and hardness
   bigint interaction = 0; // the potential between two given places
@@ -63,25 +65,27 @@ public:
   // The charges that LAMMPS has now, by slot.
   std::vector<double> charges() const;
 
-  // Local, then ghost electrode atoms. Collective.
+  // Local, then ghost atoms of the electrodes, without molecules. Collective.
   std::vector<elec_electrode_atom> describe();
 
   // Since the first evaluation.
   bool has_moved() const { return moves > 0; }
 
   int count() const { return static_cast<int>(own.size()); }
+  int conductors() const { return first[options.size()]; } // the slots before the molecules
   elec_points points() const { return {count(), x.data()}; }
   elec_unknowns unknowns() const { return {count(), options.size(), first.data()}; }
 
   Versions versions;
-  double total_count = 0; // over all ranks
+  double total_count = 0;    // over all ranks, like the next
+  std::vector<double> sizes; // by electrode
 
   // Indices of atoms: local ones, and local ones followed by ghosts.
   std::vector<int> own, with_ghosts, electrolyte, electrolyte_with_ghosts;
 
   // By slot. Hardness (Thomas-Fermi included) and electronegativity are in Gaussian units.
   std::vector<int> electrode;
-  std::vector<int64_t> ids;
+  std::vector<int64_t> ids, molecule; // the second is zero on the electrodes
   std::vector<double> x, width2, hardness, electronegativity;
 
   // By atom, ghosts included.
@@ -89,9 +93,11 @@ public:
 
 private:
   bool members_are_current() const;
-  bool relist();
+  std::pair<bool, bool> relist();
   elec_address address_of(int i) const;
   bool read_parameters(std::string &problem);
+  std::vector<double> read_variable() const;
+  std::string find_stray_atom() const;
 
   const Surroundings &around;
   const ElectrodeSettings &options;

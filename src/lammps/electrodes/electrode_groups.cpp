@@ -13,8 +13,8 @@ void ElectrodeGroups::find() {
   bits.clear();
   parent_bits.clear();
   dynamic.clear();
-  for (const auto &electrode : options.electrodes) {
-    const std::string &name = electrode.group;
+  names = options.group_names();
+  for (const std::string &name : names) {
     const int index = group->find(name);
     if (index < 0)
       stop(FLERR, lmp, "{}: group {} does not exist. Define it first", options.name, name);
@@ -33,8 +33,7 @@ void ElectrodeGroups::refuse_overlap(bool static_alone) const {
       if (first >= 0)
         problem = compose("{}: groups {} and {} overlap in atom {} at step {}. Each atom may "
                           "belong to one electrode only",
-                          options.name, options.electrodes[first].group,
-                          options.electrodes[e].group, atom->tag[i], update->ntimestep);
+                          options.name, names[first], names[e], atom->tag[i], update->ntimestep);
       first = e;
     }
   }
@@ -52,10 +51,10 @@ std::vector<double> ElectrodeGroups::count(const std::vector<int> &masks) const 
 void ElectrodeGroups::check_members() const {
   refuse_overlap(false);
   const std::vector<double> sizes = count(bits);
-  for (int e = 0; e < size(); e++)
+  for (int e = 0; e < options.size(); e++)
     if (sizes[e] == 0)
       stop(FLERR, lmp, "{}: group {} is empty at step {}. Every electrode needs atoms",
-           options.name, options.electrodes[e].group, update->ntimestep);
+           options.name, names[e], update->ntimestep);
 }
 
 std::vector<double> ElectrodeGroups::expected_sizes() const {
@@ -69,8 +68,7 @@ std::vector<double> ElectrodeGroups::expected_sizes() const {
 void ElectrodeGroups::take_over_filling() {
   fillers.clear();
   for (int e = 0; e < size(); e++)
-    if (dynamic[e])
-      fillers.push_back(std::make_unique<GroupFiller>(lmp, options.electrodes[e].group));
+    if (dynamic[e]) fillers.push_back(std::make_unique<GroupFiller>(lmp, names[e]));
 }
 
 void ElectrodeGroups::fill_dynamic(bool starting) const {
@@ -80,19 +78,23 @@ void ElectrodeGroups::fill_dynamic(bool starting) const {
 void ElectrodeGroups::mark_union() const {
   const int bit = group->bitmask[group->find_or_create("conp_group")];
   for (int i = 0; i < atom->nlocal; i++)
-    atom->mask[i] = electrode_of_atom(i) >= 0 ? atom->mask[i] | bit : atom->mask[i] & ~bit;
+    atom->mask[i] = is_conductor(i) ? atom->mask[i] | bit : atom->mask[i] & ~bit;
 }
 
 int ElectrodeGroups::electrode_of_atom(int i) const {
   for (int e = 0; e < size(); e++)
-    if (atom->mask[i] & bits[e]) return e;
+    if (atom->mask[i] & bits[e]) return std::min(e, options.size());
   return -1;
 }
 
+bool ElectrodeGroups::is_conductor(int i) const {
+  const int e = electrode_of_atom(i);
+  return e >= 0 && e < options.size();
+}
+
 bool ElectrodeGroups::is_alone_in(int i, int e) const {
-  for (int other = 0; other < size(); other++)
-    if (((atom->mask[i] & bits[other]) != 0) != (other == e)) return false;
-  return true;
+  const auto holds = [&](int bit) { return (atom->mask[i] & bit) != 0; };
+  return electrode_of_atom(i) == e && std::count_if(bits.begin(), bits.end(), holds) == 1;
 }
 
 bool ElectrodeGroups::may_join(int i, int e) const {

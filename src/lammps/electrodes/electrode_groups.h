@@ -1,4 +1,5 @@
-// The LAMMPS groups that are the electrodes, static or dynamic.
+// The LAMMPS groups whose charges the fix finds, static or dynamic: the electrodes, and then the
+// molecules.
 #ifndef ELECTRODE_ELECTRODE_GROUPS_H
 #define ELECTRODE_ELECTRODE_GROUPS_H
 
@@ -26,16 +27,17 @@ public:
   // Gives the group conp_group the atoms of all electrodes.
   void mark_union() const;
 
-  // -1 for the electrolyte.
+  // -1 for the electrolyte, and the number of electrodes for molecules.
   int electrode_of_atom(int i) const;
+  bool is_conductor(int i) const;
 
   // Whether the atom belongs to electrode `e` and no other.
   bool is_alone_in(int i, int e) const;
 
-  // Whether the atom belongs to electrode `e`, or may come to.
+  // Whether the atom belongs to group `e`, or may come to.
   bool may_join(int i, int e) const;
 
-  // The atoms of each electrode. A dynamic group that has none yet counts those that may join.
+  // The atoms of each group. A dynamic group that has none yet counts those that may join.
   std::vector<double> expected_sizes() const;
 
   int size() const { return static_cast<int>(bits.size()); }
@@ -49,6 +51,7 @@ private:
   std::vector<double> count(const std::vector<int> &masks) const;
 
   const ElectrodeSettings &options;
+  std::vector<std::string> names;
   std::vector<int> bits, parent_bits;
   std::vector<bool> dynamic;
   std::vector<std::unique_ptr<GroupFiller>> fillers;

@@ -36,6 +36,7 @@ void ElectrodeVector::renew_plans() {
   const std::vector<double> wanted = {screening.g,
                                       screening.cutoff,
                                       screening.tolerance,
+                                      1.0 * screening.shielded,
                                       rounding,
                                       1.0 * model.context.threads,
                                       1.0 * int{model.context.simd}};
@@ -172,7 +173,8 @@ void ElectrodeVector::start_corrections(int vflag) {
   const int wanted =
       ELEC_POTENTIAL | (has_forces() ? ELEC_GRADIENT | (vflag ? ELEC_STRESS : 0) : 0);
   on_electrodes = electrode_buffer.reset(atoms.count(), wanted);
-  for (int slot = 0; slot < atoms.count(); slot++)
+  // ReaxFF has its hardness already.
+  for (int slot = 0; slot < atoms.count() && !model.screening.shielded; slot++)
     on_electrodes.potential[slot] = atoms.hardness[slot] * atom->q[atoms.own[slot]];
   if (gaussians)
     on_electrolyte = electrolyte_buffer.reset(static_cast<int>(charged.size()), wanted);
@@ -180,8 +182,11 @@ void ElectrodeVector::start_corrections(int vflag) {
 
 void ElectrodeVector::sum_corrections() {
   bonded.mend_electrodes(on_electrodes);
+  if (completes_taper())
+    elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), false,
+                       on_electrodes);
   if (!gaussians) return;
-  const bool rough = is_timestep(occasion);
+  const bool rough = is_within_step(occasion);
   elec_near_gaussian(from_electrolyte.get(), view(atom->q), rough, on_electrodes);
   elec_near_gaussian(among_electrodes.near(), among_electrodes.view(atom->q), rough, on_electrodes);
   elec_near_gaussian(onto_electrolyte.get(), view(atom->q), rough, on_electrolyte);

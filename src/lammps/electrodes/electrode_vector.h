@@ -47,7 +47,8 @@ private:
                        LongRange long_range, double *potential);
   void start_corrections(int vflag);
   void sum_corrections();
-  bool has_forces() const { return gaussians || bonded.mends_electrodes(); }
+  bool completes_taper() const { return model.screening.shielded && model.kspace; }
+  bool has_forces() const { return gaussians || completes_taper() || bonded.mends_electrodes(); }
   bool has_rough_products() const;
   elec_atoms view(const double *q) const { return {model.site_x, q, atoms.atom_width2.data()}; }
 

@@ -102,7 +102,8 @@ std::vector<double> FiniteField::heights_of(const ElectrodeAtoms &atoms) const {
   for (int slot = 0; slot < atoms.count(); slot++) {
     const int e = atoms.electrode[slot];
     heights[slot] = e < 2 ? nearest_image(atoms.x[3 * slot + 2], centres[e])
-                          : height_of(atoms.own[slot], false);
+                          : height_of(atoms.own[slot],
+                                      slot >= atoms.conductors() && around.options.holds_field());
   }
   return heights;
 }
@@ -130,7 +131,7 @@ double FiniteField::strength_for(const std::vector<double> &volts) const {
 double FiniteField::height_of(int i, bool unwrap) const {
   double site[3];
   domain->unmap(&around.model.site_x[3 * i], atom->image[i], site);
-  return unwrap ? site[2] : nearest_image(site[2], (centres[0] + centres[1]) / 2);
+  return unwrap ? site[2] : image_in_gap(site[2]);
 }
 
 } // namespace lammps_electrode

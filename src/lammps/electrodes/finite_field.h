@@ -37,6 +37,7 @@ public:
   // between the electrodes.
   double height_of(int i, bool unwrap) const;
 
+  double image_in_gap(double z) const { return nearest_image(z, (centres[0] + centres[1]) / 2); }
   bool is_in_gap(int i) const;
   bool electrodes_face_along_z() const;
 

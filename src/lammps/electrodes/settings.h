@@ -2,7 +2,9 @@
 #ifndef ELECTRODE_SETTINGS_H
 #define ELECTRODE_SETTINGS_H
 
-#include "lammps/host/host.h"
+#include "lammps/split/reaxff.h"
+
+#include "core/electrode/states.h"
 
 #include <algorithm>
 #include <map>
@@ -10,6 +12,9 @@
 #include <vector>
 
 namespace lammps_electrode {
+
+// The index of a variable that the electrode fix reads. It must be of style equal, or `by_atom`.
+int find_variable(LAMMPS *lmp, const std::string &name, bool by_atom);
 
 // A number, or an equal-style variable.
 class Setting {
@@ -30,13 +35,15 @@ private:
   double number = 0;
 };
 
+enum class Held { POTENTIAL, CHARGE, BY_THERMOSTAT };
+
 struct ElectrodeSettings {
   enum class Algorithm { AUTOMATIC, MAT_INV, MAT_CG, CG };
-  enum class Held { POTENTIAL, CHARGE, BY_THERMOSTAT };
   struct Electrode {
     std::string group;
     Held held;
     Setting value;
+    std::shared_ptr<elec_states> states; // null for a perfect metal
   };
   struct Thermostat {
     double temperature, tau;
@@ -57,17 +64,31 @@ struct ElectrodeSettings {
   bool neutral() const { return symm || (ffield && !qtotal); }
 
   // Whether the finite field is given from outside. If not, it follows the dipole of the cell.
-  bool holds_field() const { return ffield && holds_potential(0) && holds_potential(1); }
+  bool holds_field() const {
+    const auto is_given = [this](int e) { return holds_potential(e) && !electrodes[e].states; };
+    return ffield && is_given(0) && is_given(1);
+  }
+
+  bool has_states() const {
+    return std::any_of(electrodes.begin(), electrodes.end(),
+                       [](const Electrode &one) { return one.states != nullptr; });
+  }
+  bool has_molecules() const { return !molecules.empty(); }
+  bool has_reaxff() const { return ReaxFF::is_name(pair_style); }
+
+  // Of the electrodes, and then of the molecules.
+  std::vector<std::string> group_names() const;
 
   bool has_variables() const;
   bool has_parameters_by_atom() const {
     return !(eta_property + hardness_property + electronegativity_property + pair_style).empty() ||
-           !thomas_fermi.empty();
+           !thomas_fermi.empty() || !electronegativity_variable.empty();
   }
   bool writes_matrix() const { return !write_mat.empty() || !write_inv.empty(); }
 
   std::string id, name; // of the fix, and "fix electrode/conp" for messages
   std::vector<Electrode> electrodes;
+  std::vector<std::string> molecules; // groups
   std::optional<Setting> qtotal;
   std::optional<Thermostat> thermostat;
   bool symm = false, ffield = false, uniform = false;
@@ -75,7 +96,7 @@ struct ElectrodeSettings {
   // The widths come from one of these three.
   double eta = 0;
   std::string eta_property, pair_style;
-  std::string hardness_property, electronegativity_property;
+  std::string hardness_property, electronegativity_property, electronegativity_variable;
 
   Algorithm algorithm = Algorithm::AUTOMATIC;
   double tolerance = 0;

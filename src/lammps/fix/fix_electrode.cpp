@@ -17,7 +17,7 @@
 
 namespace lammps_electrode {
 
-FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg, ElectrodeSettings::Held held)
+FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg, Held held)
     : ScheduledFix(lmp, narg, arg), options(read_fix_command(lmp, {arg, arg + narg}, held)),
       model(lmp), around{options, model, groups, watch,
                          [this](std::vector<double> &by_atom) {
@@ -41,6 +41,12 @@ FixElectrode::FixElectrode(LAMMPS *lmp, int narg, char **arg, ElectrodeSettings:
   std::fill_n(virial, 6, 0);
   // This lets fix_modify energy through. FixSource adds the global energy.
   energy_peratom_flag = dynamic_group_allow = 1;
+  if (options.has_molecules() && !atom->molecule_flag)
+    stop(FLERR, lmp,
+         "{}: the keyword molecules needs molecule IDs. Use atom_style full, or fix property/atom "
+         "mol",
+         options.name);
+  currents.resize(options.size());
   groups.find();
   by_purpose[ELEC_FOR_STEP] = std::make_unique<Electrodes>(lmp, around, matrix, field.get());
   latest = by_purpose[ELEC_FOR_STEP].get();
@@ -61,7 +67,7 @@ void FixElectrode::post_constructor() {
   groups.mark_union();
   if (field) {
     field->find(false);
-    FixField::define_variables(lmp, id, field->top);
+    FixField::define_variables(lmp, options, field->top);
     FixField::add(lmp, id, [this] { return present().field_strength(); });
   }
   modify->add_fix(source_id() + " all electrode/source", 0);
@@ -112,14 +118,18 @@ void FixElectrode::before_forces(int vflag) {
   steps_timed += is_timestep(now) || (now == Occasion::MINIMISE && !visit.starting);
   last_fingerprint.reset();
 
+  if (is_timestep(now)) totals_before = by_purpose[ELEC_FOR_STEP]->totals;
   evaluate(is_plain(now) ? ELEC_FOR_STEP : ELEC_FOR_TRIAL, visit);
+  for (int e = 0; is_within_step(now) && e < options.size(); e++)
+    currents[e] = (latest->totals[e] - totals_before[e]) / update->dt;
   if (visit.starting) write_phi();
   audit.after_charges(*latest, visit);
 
   // The forces are found now, while the ranks are in step and the threads awake.
   const int eflag = (update->eflag_global == update->ntimestep ? LAMMPS_NS::ENERGY_GLOBAL : 0) |
                     (update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0);
-  if (is_timestep(now) && later_fixes().empty()) latest->interactions.prepare_forces(eflag, vflag);
+  if (is_within_step(now) && later_fixes().empty())
+    latest->interactions.prepare_forces(eflag, vflag);
 }
 
 void FixElectrode::evaluate(elec_purpose purpose, const Visit &visit) {
@@ -136,12 +146,17 @@ void FixElectrode::evaluate(elec_purpose purpose, const Visit &visit) {
   if (lasting) groups.fill_dynamic(visit.starting);
   if (field && lasting && visit.renumbered) {
     field->find(true);
-    FixField::define_variables(lmp, id, field->top);
+    FixField::define_variables(lmp, options, field->top);
   } else if (field && lasting && lists_are_new(lmp)) {
     field->track();
   }
+  const bool variables = options.has_variables() && (lasting || !visit.renumbered);
+  if (variables) modify->clearstep_compute();
   electrodes.find_potential(visit);
-  if (lasting || !visit.renumbered) read_values(visit.starting);
+  if (lasting || !visit.renumbered) read_values();
+  // This makes LAMMPS tally every energy and virial, which can double the cost of a step.
+  if (variables && (visit.starting || tallies_were_read(lmp)))
+    modify->addstep_compute(update->ntimestep + 1);
   for (int e = 0; e < options.size(); e++) electrodes.terminals[e].value = values[e];
   if (options.qtotal) electrodes.total = values.back();
   adjust(electrodes, visit.occasion, afresh, lasting);
@@ -172,31 +187,28 @@ void FixElectrode::aside(bool renumbered, const std::function<void()> &work) {
   work();
 }
 
-void FixElectrode::read_values(bool starting) {
+void FixElectrode::read_values() {
   std::vector<const Setting *> settings;
   for (const auto &electrode : options.electrodes) settings.push_back(&electrode.value);
   if (options.qtotal) settings.push_back(&*options.qtotal);
-  const bool variables = options.has_variables();
-  if (variables) modify->clearstep_compute();
   values.resize(settings.size());
   for (size_t n = 0; n < settings.size(); n++) values[n] = settings[n]->evaluate(lmp);
-  if (!variables) return;
+  if (!options.has_variables()) return;
   // Ranks that disagreed would solve different problems.
   MPI_Bcast(values.data(), static_cast<int>(values.size()), MPI_DOUBLE, 0, world);
   for (size_t n = 0; n < settings.size(); n++)
     if (!std::isfinite(values[n]))
       stop(FLERR, lmp, "Variable {} of the electrode fix is not finite. Check its formula",
            settings[n]->name());
-  // This makes LAMMPS tally every energy and virial, which can double the cost of a step.
-  if (starting || tallies_were_read(lmp)) modify->addstep_compute(update->ntimestep + 1);
 }
 
 // The energy of a charged cell in a field would depend on the origin.
 void FixElectrode::refuse_charged_field(const Electrodes &electrodes) const {
-  if (!options.symm && !options.qtotal && !options.holds_any(ElectrodeSettings::Held::POTENTIAL)) {
-    double sum = 0;
+  if (!options.symm && !options.qtotal && !options.holds_any(Held::POTENTIAL)) {
+    double sum = electrodes.carried;
     for (const elec_terminal &terminal : electrodes.terminals) sum += terminal.value;
-    if (std::fabs(sum) > 1e-10 * std::fabs(electrodes.terminals[0].value))
+    if (std::fabs(sum) > 1e-10 * (std::fabs(electrodes.terminals[0].value) +
+                                  options.has_molecules() * force->qelectron))
       stop(FLERR, lmp,
            "{}: ffield on needs neutral electrodes, but their charges sum to {}. Make them "
            "opposite, or use symm on",
@@ -231,7 +243,7 @@ void FixElectrode::after_forces(int eflag, int vflag) {
     const std::vector<double> terms = latest->source_terms(atom->q, latest->potentials);
     std::copy(terms.begin(), terms.end(), eatom);
   }
-  latest->interactions.add_corrections(eflag, vflag, thermo_virial);
+  latest->add_corrections(eflag, vflag, thermo_virial);
   if (force->pair->compute_flag && force->pair->evflag)
     for (LAMMPS_NS::Compute *tally : tallies) latest->interactions.report_corrections(*tally);
   if (is_starting()) report_time(0);
@@ -240,7 +252,7 @@ void FixElectrode::after_forces(int eflag, int vflag) {
 // Most Monte Carlo fixes leave out pre_reverse.
 void FixElectrode::post_force(int /*vflag*/) {
   if (std::exchange(awaits_forces, false))
-    latest->interactions.add_corrections(LAMMPS_NS::ENERGY_GLOBAL, 0, false);
+    latest->add_corrections(LAMMPS_NS::ENERGY_GLOBAL, 0, false);
 }
 
 void FixElectrode::after_run() {

@@ -10,7 +10,7 @@ namespace lammps_electrode {
 
 class FixElectrode : public ScheduledFix, public ChargeForecast, public ChargeResponse {
 public:
-  FixElectrode(LAMMPS *lmp, int narg, char **arg, ElectrodeSettings::Held held);
+  FixElectrode(LAMMPS *lmp, int narg, char **arg, Held held);
   ~FixElectrode() override;
 
   // The electrode fix of this simulation, or null.
@@ -26,6 +26,7 @@ public:
   // In fix_kspace.cpp: what the kspace style asks.
   void forecast(std::vector<double> &q) override;
   std::string neutrality_advice() const override;
+  bool completes_reaxff() const override { return options.has_reaxff(); }
   void respond(const std::function<void()> &find_energies) override;
 
   // In fix_restart.cpp.
@@ -34,7 +35,7 @@ public:
 
   // In fix_outputs.cpp, like all the rest.
   double compute_scalar() override;
-  double compute_vector(int electrode) override { return present().potentials[electrode]; }
+  double compute_vector(int electrode) override { return present().voltage(electrode); }
   double compute_array(int row, int column) override;
   double memory_usage() override { return matrix.bytes(); }
 
@@ -49,6 +50,9 @@ public:
 
   // The same, with the atoms' present numbers. Null if commands have changed more than those.
   Electrodes *with_present_atoms();
+
+  // Into an electrode during the last step.
+  double current(int electrode) const { return currents[electrode]; }
 
   // Whether commands have moved atoms or set charges since the last run. Collective.
   bool is_outdated() const;
@@ -78,7 +82,7 @@ private:
 
   void evaluate(elec_purpose purpose, const Visit &visit);
   void aside(bool renumbered, const std::function<void()> &work);
-  void read_values(bool starting);
+  void read_values();
   void refuse_charged_field(const Electrodes &electrodes) const;
   std::optional<double> replaced_charges() const;
   double fingerprint() const;
@@ -99,7 +103,8 @@ private:
   Electrodes *latest = nullptr;
   std::optional<double> read_for; // the replaced_charges() that the last reading was for
 
-  std::vector<double> values; // of the command, and then of qtotal
+  std::vector<double> values;                  // of the command, and then of qtotal
+  std::vector<double> totals_before, currents; // by electrode
   std::vector<double> *relayed = nullptr;
   bool evaluating = false;
   bool awaits_forces = false; // from an evaluation until the Gaussian terms are added

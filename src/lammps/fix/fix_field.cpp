@@ -26,11 +26,17 @@ void FixField::remove(LAMMPS *lmp, const std::string &owner) {
     lmp->modify->delete_fix(owner + "_efield");
 }
 
-void FixField::define_variables(LAMMPS *lmp, const std::string &owner, int top) {
+void FixField::define_variables(LAMMPS *lmp, const ElectrodeSettings &owner, int top) {
   LAMMPS_NS::Variable &variables = *lmp->input->variable;
-  variables.set(compose("{0}_ffield_vtop equal f_{0}[{1}]", owner, 1 + top));
-  variables.set(compose("{0}_ffield_vbot equal f_{0}[{1}]", owner, 2 - top));
-  variables.set(compose("{0}_ffield_zfield equal (v_{0}_ffield_vbot-v_{0}_ffield_vtop)/lz", owner));
+  const auto define = [&](const char *name, int row) {
+    const std::string level =
+        owner.has_states() ? compose("+f_{}[{}][{}]", owner.id, row, 2 * owner.size() + 2) : "";
+    variables.set(compose("{0}_ffield_{1} equal f_{0}[{2}]{3}", owner.id, name, row, level));
+  };
+  define("vtop", 1 + top);
+  define("vbot", 2 - top);
+  variables.set(
+      compose("{0}_ffield_zfield equal (v_{0}_ffield_vbot-v_{0}_ffield_vtop)/lz", owner.id));
 }
 
 double FixField::energy_in_pe(LAMMPS *lmp, const std::string &owner) {

@@ -3,6 +3,7 @@
 #ifndef ELECTRODE_FIX_FIELD_H
 #define ELECTRODE_FIX_FIELD_H
 
+#include "lammps/electrodes/settings.h"
 #include "lammps/split/charge_sites.h"
 
 #include "fix.h"
@@ -21,7 +22,7 @@ public:
   static void remove(LAMMPS *lmp, const std::string &owner);
 
   // The variables that scripts can read.
-  static void define_variables(LAMMPS *lmp, const std::string &owner, int top);
+  static void define_variables(LAMMPS *lmp, const ElectrodeSettings &owner, int top);
 
   // What fix_modify ID_efield energy yes has put into pe.
   static double energy_in_pe(LAMMPS *lmp, const std::string &owner);

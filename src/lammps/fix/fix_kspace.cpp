@@ -11,11 +11,12 @@ namespace lammps_electrode {
 
 namespace {
 
-using Held = ElectrodeSettings::Held;
-
 // The long-range solver is sized for at least this many elementary charges on each electrode atom.
 // That keeps A accurate, and with it the charges, however small they turn out to be.
 constexpr double LEAST_FORECAST = 0.25;
+
+// The same for a liquid whose charges are found too.
+constexpr double LIQUID_FORECAST = 0.6;
 
 } // namespace
 
@@ -33,12 +34,18 @@ void FixElectrode::forecast(std::vector<double> &q) {
       std::max(LEAST_FORECAST * force->qelectron, volts * model.volt() / (2 * eta));
   const std::vector<double> sizes = groups.expected_sizes();
   for (int i = 0; i < atom->nlocal; i++)
-    for (int e = 0; e < options.size(); e++)
-      if (groups.may_join(i, e)) q[i] = std::max({std::fabs(q[i]), least, 2 * charge / sizes[e]});
+    for (int e = 0; e < groups.size(); e++) {
+      if (!groups.may_join(i, e)) continue;
+      const bool liquid =
+          e >= options.size() || (options.has_reaxff() && !options.holds_potential(e));
+      q[i] = std::max({std::fabs(q[i]), liquid ? LIQUID_FORECAST * force->qelectron : least,
+                       e < options.size() ? 2 * charge / sizes[e] : 0});
+    }
 }
 
 std::string FixElectrode::neutrality_advice() const {
-  const char *rest = "qtotal v_rest, with variable rest equal charge(conp_group)-charge(all)";
+  std::string rest = "qtotal v_rest, with variable rest equal charge(conp_group)-charge(all)";
+  for (const std::string &name : options.molecules) rest += "+charge(" + name + ")";
   if (!options.holds_any(Held::POTENTIAL) && !options.thermostat)
     return compose("Give the electrodes charges that cancel those of all other atoms{}",
                    options.symm ? ", and leave out symm on" : "");

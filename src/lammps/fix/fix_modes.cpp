@@ -7,8 +7,6 @@
 
 namespace lammps_electrode {
 
-using Held = ElectrodeSettings::Held;
-
 FixElectrodeThermo::FixElectrodeThermo(LAMMPS *lmp, int narg, char **arg)
     : FixElectrode(lmp, narg, arg, Held::BY_THERMOSTAT) {
   for (int e = 0; e < options.size(); e++)
@@ -36,7 +34,7 @@ void FixElectrodeThermo::adjust(Electrodes &electrodes, Occasion occasion, bool 
   double half = 0;
   if (!options.holds_any(Held::POTENTIAL) && (options.neutral() || options.qtotal)) {
     first.value = second.value = 0;
-    half = electrodes.total.value_or(0) / 2;
+    half = electrodes.wiring().total / 2;
     for (const elec_terminal &terminal : electrodes.terminals) half -= terminal.value / 2;
   }
   const auto hold = [&] {
@@ -51,8 +49,8 @@ void FixElectrodeThermo::adjust(Electrodes &electrodes, Occasion occasion, bool 
                                options.thermostat->tau / update->dt,
                                static_cast<uint64_t>(options.thermostat->seed)};
     check(lmp, elec_circuit_pair_capacitance(&circuit, pair[0], pair[1], &resistor.capacitance));
-    check(lmp, elec_circuit_solve(&circuit, &wiring, electrodes.working_point()));
-    const double voltage = electrodes.potentials[pair[0]] - electrodes.potentials[pair[1]];
+    check(lmp, elec_bands_solve(&circuit, &wiring, electrodes.working_point()));
+    const double voltage = electrodes.voltage(pair[0]) - electrodes.voltage(pair[1]);
     held += elec_potentiostat_step(&resistor, noise_steps++, voltage - target);
     hold();
   }

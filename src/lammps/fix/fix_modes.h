@@ -9,13 +9,13 @@ namespace lammps_electrode {
 class FixElectrodeConp : public FixElectrode {
 public:
   FixElectrodeConp(LAMMPS *lmp, int narg, char **arg)
-      : FixElectrode(lmp, narg, arg, ElectrodeSettings::Held::POTENTIAL) {}
+      : FixElectrode(lmp, narg, arg, Held::POTENTIAL) {}
 };
 
 class FixElectrodeConq : public FixElectrode {
 public:
   FixElectrodeConq(LAMMPS *lmp, int narg, char **arg)
-      : FixElectrode(lmp, narg, arg, ElectrodeSettings::Held::CHARGE) {}
+      : FixElectrode(lmp, narg, arg, Held::CHARGE) {}
 };
 
 class FixElectrodeThermo : public FixElectrode {

@@ -4,6 +4,7 @@
 #include "lammps/host/versions.h"
 
 #include "atom.h"
+#include "update.h"
 
 #include <algorithm>
 #include <climits>
@@ -121,12 +122,10 @@ void check_widths(LAMMPS *lmp, const Words &words, bool eta_keyword, double posi
 }
 
 void check_wiring(LAMMPS *lmp, const Words &words, const ElectrodeSettings &options) {
-  using Held = ElectrodeSettings::Held;
   if (options.qtotal && options.symm)
     words.refuse("qtotal and symm on both fix the total charge. Keep one of them");
-  if (options.ffield && options.size() != 2)
-    words.refuse(
-        compose("ffield on needs exactly two electrodes, not {}. Use couple once", options.size()));
+  if (options.ffield && options.size() < 2)
+    words.refuse("ffield on needs two electrodes. Add one with couple");
   if (options.thermostat && !options.holds_any(Held::BY_THERMOSTAT))
     stop(FLERR, lmp, "{} does not take the keyword temp. Use fix electrode/thermo", options.name);
   if (options.holds_any(Held::POTENTIAL) || options.holds_any(Held::BY_THERMOSTAT)) return;
@@ -138,23 +137,66 @@ void check_wiring(LAMMPS *lmp, const Words &words, const ElectrodeSettings &opti
          options.electrodes.back().group);
 }
 
+// These liquids move, and only conjugate gradients know their constraints.
+void check_liquid(const Words &words, const ElectrodeSettings &options) {
+  using Algorithm = ElectrodeSettings::Algorithm;
+  if (!options.has_molecules() && !options.has_reaxff()) return;
+  const char *keyword = options.has_reaxff() ? "pair reaxff" : "molecules";
+  if (options.uniform || options.writes_matrix() || options.algorithm == Algorithm::MAT_INV ||
+      options.algorithm == Algorithm::MAT_CG)
+    words.refuse(compose("the keyword {} needs conjugate gradients with no matrix. Leave out "
+                         "uniform, the matrix files and algo, or use algo cg",
+                         keyword));
+  const std::string given = options.hardness_property + options.electronegativity_property +
+                            options.electronegativity_variable;
+  if (options.has_reaxff() && !given.empty())
+    words.refuse("with pair reaxff the force field gives the hardness and the electronegativity. "
+                 "Leave out these keywords");
+}
+
+void read_states(LAMMPS *lmp, Words &words, ElectrodeSettings &options) {
+  const std::string &name = words.word("the group of an electrode");
+  const auto electrode = std::find_if(options.electrodes.begin(), options.electrodes.end(),
+                                      [&](const auto &one) { return one.group == name; });
+  if (electrode == options.electrodes.end())
+    words.refuse(compose("group {} is no electrode of fix {}", name, options.id));
+  if (std::string(lmp->update->unit_style) == "lj")
+    words.refuse("the table is in eV, which units lj do not have. Use other units");
+  elec_file file{words.word("a file name").c_str(), nullptr, {}};
+  const double kelvin = words.number("the temperature", not_negative);
+  const elec_context context = make_context(lmp);
+  elec_states *states = nullptr;
+  const elec_status status = elec_states_read(&context, &file, kelvin, &states);
+  if (status == ELEC_BAD_FILE)
+    stop(FLERR, lmp,
+         "Cannot read the density of states in {}: {}. Each row needs an energy in eV, and the "
+         "states per eV and atom",
+         file.path, static_cast<const char *>(file.problem));
+  check(lmp, status);
+  electrode->states.reset(states, elec_states_destroy);
+}
+
 } // namespace
 
 ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &command,
-                                   ElectrodeSettings::Held held) {
+                                   Held held) {
   ElectrodeSettings options;
   options.id = command[0];
   options.name = "fix " + command[2];
   Words words(lmp, command, 3, options.name);
   bool eta_keyword = false;
-  const auto add = [&](const std::string &group, ElectrodeSettings::Held kind) {
-    options.electrodes.push_back({group, kind, words.setting("the value of electrode " + group)});
+  const auto add = [&](const std::string &group, Held kind) {
+    options.electrodes.push_back(
+        {group, kind, words.setting("the value of electrode " + group), nullptr});
   };
   const auto file = [&words](std::string &path) {
     return [&] { path = words.word("a file name"); };
   };
   const std::map<std::string, std::function<void()>> keywords = {
       {"couple", [&] { add(words.word("the group after couple"), held); }},
+      {"potential", [&] { add(words.word("the group after potential"), Held::POTENTIAL); }},
+      {"charge", [&] { add(words.word("the group after charge"), Held::CHARGE); }},
+      {"molecules", [&] { options.molecules.push_back(words.word("the group after molecules")); }},
       {"symm", [&] { options.symm = words.toggle("symm"); }},
       {"ffield", [&] { options.ffield = words.toggle("ffield"); }},
       {"uniform", [&] { options.uniform = words.toggle("uniform"); }},
@@ -174,7 +216,13 @@ ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &
       {"pair", [&] { options.pair_style = words.word("the pair style after pair"); }},
       {"hardness", [&] { options.hardness_property = words.property("hardness"); }},
       {"electronegativity",
-       [&] { options.electronegativity_property = words.property("electronegativity"); }},
+       [&] {
+         options.electronegativity_property = options.electronegativity_variable = "";
+         if (!words.done() && utils::strmatch(words.peek(), "^v_."))
+           options.electronegativity_variable = words.word("a variable").substr(2);
+         else
+           options.electronegativity_property = words.property("electronegativity");
+       }},
       {"temp",
        [&] {
          options.thermostat = {words.number("the temperature after temp", not_negative),
@@ -211,6 +259,7 @@ ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &
   if (options.algorithm == ElectrodeSettings::Algorithm::AUTOMATIC &&
       !(options.read_mat.empty() && options.read_inv.empty()))
     options.algorithm = ElectrodeSettings::Algorithm::MAT_INV;
+  check_liquid(words, options);
   return options;
 }
 
@@ -221,7 +270,10 @@ int read_fix_modify(LAMMPS *lmp, const std::vector<std::string> &command,
     options.timer = words.toggle("timer");
   } else if (command[0] == "drift") {
     options.drift = words.number("the distance", not_negative);
+  } else if (command[0] == "states") {
+    read_states(lmp, words, options);
   } else if (command[0] == "tf") {
+    if (options.has_reaxff()) words.refuse("with pair reaxff the force field gives the hardness");
     const auto [first, last] = type_range(FLERR, lmp, words.word("the atom type"));
     const ElectrodeSettings::ThomasFermi metal{
         words.number("the Thomas-Fermi length", not_negative),

@@ -7,8 +7,7 @@
 namespace lammps_electrode {
 
 // From the whole fix command, whose own electrodes are `held` so. Checks what all modes share.
-ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &command,
-                                   ElectrodeSettings::Held held);
+ElectrodeSettings read_fix_command(LAMMPS *lmp, const std::vector<std::string> &command, Held held);
 
 // Takes one keyword of fix_modify, and returns the words that it used.
 int read_fix_modify(LAMMPS *lmp, const std::vector<std::string> &command,

@@ -75,13 +75,16 @@ bool FixElectrode::is_outdated() const {
 
 double FixElectrode::compute_scalar() {
   const Electrodes &now = present();
-  return -force->qe2f * elec_local_dot(options.size(), now.totals.data(), now.potentials.data());
+  double work = 0;
+  for (int e = 0; e < options.size(); e++) work += now.totals[e] * now.voltage(e);
+  return -force->qe2f * work;
 }
 
 double FixElectrode::compute_array(int row, int column) {
   const int size = options.size();
-  if (!latest->capacitor() || column > 2 * size) return 0;
-  const elec_circuit &circuit = present().parts().circuit;
+  if (!latest->capacitor()) return 0;
+  if (column > 2 * size) return present().levels[row];
+  const elec_circuit &circuit = present().outer_circuit(true);
   if (column == 0) return circuit.zero_volt[row];
   std::vector<double> both(2 * size * size);
   check(lmp, elec_circuit_matrices(&circuit, both.data(), both.data() + size * size));

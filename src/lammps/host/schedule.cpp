@@ -46,6 +46,7 @@ void ScheduledFix::post_integrate() {
   current = Occasion::OTHER;
   step_is_due = true;
   trials_are_due = any_asks_for(0);
+  after_motion();
 }
 
 void ScheduledFix::setup_pre_force(int vflag) {

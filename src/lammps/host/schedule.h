@@ -22,6 +22,7 @@ enum class Occasion {
   SETUP,    // of a run, or of a frame of a rerun
   RESUMED,  // the first step of a run with pre no, so that commands may have come before it
   STEP,     // any other step of dynamics
+  AGAIN,    // a step once more, after one of our fixes has moved some atoms
   MINIMISE, // an evaluation of a minimiser, its first included
   OTHER     // anything else. It may be differenced, or thrown away
 };
@@ -30,10 +31,14 @@ inline bool is_timestep(Occasion occasion) {
   return occasion == Occasion::RESUMED || occasion == Occasion::STEP;
 }
 
+inline bool is_within_step(Occasion occasion) {
+  return is_timestep(occasion) || occasion == Occasion::AGAIN;
+}
+
 // Only these may take short cuts, such as single precision. The energy of a run 0 is often
 // differenced, so a set-up takes none that would round it.
 inline bool is_plain(Occasion occasion) {
-  return occasion == Occasion::SETUP || is_timestep(occasion);
+  return occasion == Occasion::SETUP || is_within_step(occasion);
 }
 
 // A fix that keeps track of the occasion. It holds from pre_force until pre_reverse.
@@ -55,6 +60,11 @@ public:
   // Whether a fix has asked for new lists on this step or the next. One that replaces atoms must.
   bool lists_are_asked_for() const { return any_asks_for(0) || any_asks_for(1); }
 
+  // In place of pre_force, for one more evaluation within a plain one.
+  void repeat(Occasion first, int vflag) {
+    begin(is_timestep(first) ? Occasion::AGAIN : first, vflag);
+  }
+
   int setmask() override;
   void init() final;
   void setup_pre_neighbor() final { before_lists(); }
@@ -72,6 +82,7 @@ public:
 
 protected:
   virtual void prepare_run() = 0;
+  virtual void after_motion() {}
   virtual void before_lists() {}
   virtual void before_forces(int /*vflag*/) {}
   virtual void after_forces(int /*eflag*/, int /*vflag*/) {}

@@ -15,6 +15,9 @@ namespace {
 const char *const WOLF_STYLE = "lj/cut/coul/wolf/gauss";
 const char *const GAUSSIAN_STYLES[] = {"lj/cut/coul/long/gauss", WOLF_STYLE};
 
+// This leaves the charges about as exact as fix qeq/reaxff does at its usual tolerance.
+constexpr double ACCURACY_OF_PLAIN_REAXFF = 1e-6;
+
 const double *extract(LAMMPS_NS::Pair *pair, const char *name) {
   int dimension = 0;
   return pair ? static_cast<const double *>(pair->extract(name, dimension)) : nullptr;
@@ -31,16 +34,21 @@ std::string CoulombModel::find_gaussian_style() const {
   return "";
 }
 
-void CoulombModel::init(const std::string &user, const std::string &gaussian_style) {
-  context = make_context(lmp);
-  if (modify->get_fix_by_id("package_intel"))
+void CoulombModel::use_kspace(const std::string &user) {
+  kspace = dynamic_cast<ElectrodeKSpace *>(force->kspace);
+  if (!kspace)
     stop(FLERR, lmp,
-         "{} does not run with the INTEL package, which keeps its own copy of the charges. Leave "
-         "out the intel suffix and its package command; opt, omp, gpu and kk work",
-         user);
-  if (!atom->q_flag)
-    stop(FLERR, lmp, "{} needs charges. Use an atom_style such as charge or full", user);
+         "{} needs kspace_style ewald/electrode or pppm/electrode from this plugin, but the "
+         "kspace style is {}",
+         user, force->kspace ? force->kspace_style : "none");
+  relative_accuracy = kspace->split().relative_accuracy;
+  screening = {kspace->g_ewald, kspace->split().cutoff, false, 0, false};
+}
 
+void CoulombModel::init_gaussians(const std::string &user, const std::string &gaussian_style) {
+  if (ReaxFF::find(lmp))
+    stop(FLERR, lmp, "{} needs an electrode fix with the keyword pair reaxff in place of eta. {}",
+         user, ReaxFF::RIGHT_LINES);
   LAMMPS_NS::Pair *pair = nullptr;
   if (!gaussian_style.empty()) {
     pair = force->pair ? force->pair_match(gaussian_style, 1) : nullptr;
@@ -57,20 +65,37 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
   gaussian_name = gaussian_style;
   eta_of_type = extract(pair, "eta");
 
-  if (const double *alpha = extract(pair, "alpha")) {
-    kspace = nullptr;
-    relative_accuracy = 1e-9;
-    screening = {*alpha, *extract(pair, "cut_coul"), true, 0};
-  } else {
-    kspace = dynamic_cast<ElectrodeKSpace *>(force->kspace);
-    if (!kspace)
-      stop(FLERR, lmp,
-           "{} needs kspace_style ewald/electrode or pppm/electrode from this plugin, but the "
-           "kspace style is {}",
-           user, force->kspace ? force->kspace_style : "none");
-    relative_accuracy = kspace->split().relative_accuracy;
-    screening = {kspace->g_ewald, kspace->split().cutoff, false, 0};
-  }
+  const double *alpha = extract(pair, "alpha");
+  if (!alpha) return use_kspace(user);
+  relative_accuracy = 1e-9;
+  screening = {*alpha, *extract(pair, "cut_coul"), true, 0, false};
+}
+
+void CoulombModel::init_reaxff(const std::string &user) {
+  ReaxFF::check_script(lmp, user);
+  elements = ReaxFF::elements(lmp);
+  relative_accuracy = ACCURACY_OF_PLAIN_REAXFF;
+  screening = {0, ReaxFF::CUTOFF, false, 0, false};
+  if (force->kspace) use_kspace(user);
+  screening.shielded = true;
+}
+
+void CoulombModel::init(const std::string &user, const std::string &gaussian_style) {
+  context = make_context(lmp);
+  if (modify->get_fix_by_id("package_intel"))
+    stop(FLERR, lmp,
+         "{} does not run with the INTEL package, which keeps its own copy of the charges. Leave "
+         "out the intel suffix and its package command; opt, omp, gpu and kk work",
+         user);
+  if (!atom->q_flag)
+    stop(FLERR, lmp, "{} needs charges. Use an atom_style such as charge or full", user);
+
+  kspace = nullptr;
+  eta_of_type = nullptr;
+  if (ReaxFF::is_name(gaussian_style))
+    init_reaxff(user);
+  else
+    init_gaussians(user, gaussian_style);
   screening.tolerance = std::clamp(relative_accuracy / 200, 1e-14, 1e-7);
 
   if (comm->mode != LAMMPS_NS::Comm::SINGLE)
@@ -83,6 +108,7 @@ void CoulombModel::init(const std::string &user, const std::string &gaussian_sty
 }
 
 bool CoulombModel::pair_style_has_changed() const {
+  if (screening.shielded) return false;
   LAMMPS_NS::Pair *pair = kspace || !force->pair ? force->pair : force->pair_match(WOLF_STYLE, 1);
   const auto differs = [pair](const char *name, double value) {
     const double *now = extract(pair, name);
@@ -119,11 +145,14 @@ std::vector<double> CoulombModel::signature() const {
 }
 
 double CoulombModel::width2_of_type(int type) const {
+  if (screening.shielded) return elements[type].width2;
   return eta_of_type && eta_of_type[type] > 0 ? 1 / (eta_of_type[type] * eta_of_type[type]) : 0;
 }
 
 // A displacement changes the potential of a neighbour at a few angstroms by a tenth per angstrom.
 double CoulombModel::allowed_rounding() const {
+  // Here only the stored terms are rounded.
+  if (screening.shielded) return relative_accuracy >= 1e-7 ? relative_accuracy : 0;
   if (!kspace || kspace->split().pair_budget(lmp, *force->pair).force_error == 0) return 0;
   return relative_accuracy * force->angstrom;
 }

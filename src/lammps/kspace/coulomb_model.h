@@ -3,6 +3,7 @@
 #define ELECTRODE_COULOMB_MODEL_H
 
 #include "lammps/kspace/electrode_kspace.h"
+#include "lammps/split/reaxff.h"
 
 #include "core/near/near.h"
 
@@ -13,7 +14,7 @@ public:
   explicit CoulombModel(LAMMPS *lmp) : Pointers(lmp), sites(lmp) {}
 
   // `user` names the fix or compute in errors. `gaussian_style` is the pair style that supplies the
-  // widths and the short-range terms, or empty.
+  // widths and the short-range terms, or ReaxFF, or empty.
   void init(const std::string &user, const std::string &gaussian_style);
 
   bool is_initialised() const { return screening.cutoff > 0; }
@@ -33,6 +34,11 @@ public:
   // 1 / eta^2 from the Gaussian pair style; zero for a point charge, or without such a style.
   double width2_of_type(int type) const;
 
+  // All zeros without ReaxFF.
+  ReaxFF::Element element_of_type(int type) const {
+    return screening.shielded ? elements[type] : ReaxFF::Element{};
+  }
+
   // How far single precision may move an atom in the short-range potential. Zero forbids it.
   double allowed_rounding() const;
 
@@ -42,13 +48,17 @@ public:
   elec_context context{};
   elec_screening screening{};
   double relative_accuracy = 0;
-  ElectrodeKSpace *kspace = nullptr; // null for the Wolf sum
+  ElectrodeKSpace *kspace = nullptr; // null for the Wolf sum, and for ReaxFF as it was fitted
   ChargeSites sites;
   const double *site_x = nullptr;
 
 private:
+  void init_gaussians(const std::string &user, const std::string &gaussian_style);
+  void init_reaxff(const std::string &user);
+  void use_kspace(const std::string &user);
   bool pair_style_has_changed() const;
 
+  std::vector<ReaxFF::Element> elements;
   std::string gaussian_name;
   const double *eta_of_type = nullptr;
 };

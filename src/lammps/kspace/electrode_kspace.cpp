@@ -5,6 +5,7 @@
 #include "lammps/split/charge_response.h"
 #include "lammps/split/coulomb_range.h"
 #include "lammps/split/pair_parts.h"
+#include "lammps/split/reaxff.h"
 
 #include "atom.h"
 #include "comm.h"
@@ -82,22 +83,35 @@ int ElectrodeKSpace::modify_param(int narg, char **arg) {
   return 2;
 }
 
-void ElectrodeKSpace::check_host() {
-  if (domain->dimension != 3) stop(FLERR, lmp, "kspace_style {} needs dimension 3", style);
-  if (!atom->q_flag)
-    stop(FLERR, lmp, "kspace_style {} needs charges. Use an atom_style such as charge or full",
-         style);
+double ElectrodeKSpace::cutoff_of_pair_style() {
+  const ChargeForecast *fix = electrode_fix();
+  if (fix && fix->completes_reaxff()) {
+    ReaxFF::check_script(lmp, "The electrode fix");
+    return ReaxFF::CUTOFF;
+  }
   int dimension = 0;
   void *cut_coul = force->pair ? force->pair->extract("cut_coul", dimension) : nullptr;
+  if (!cut_coul && ReaxFF::find(lmp))
+    stop(FLERR, lmp, "kspace_style {} needs an electrode fix with the keyword pair reaxff. {}",
+         style, ReaxFF::RIGHT_LINES);
   if (!cut_coul || !(ewaldflag ? force->pair->ewaldflag : force->pair->pppmflag))
     stop(FLERR, lmp,
          "kspace_style {} needs a pair style with long-range Coulomb terms, such as "
          "lj/cut/coul/long",
          style);
-  const double cutoff = ewald_split.cutoff = *static_cast<double *>(cut_coul);
+  const double cutoff = *static_cast<double *>(cut_coul);
   if (!(cutoff > 0)) stop(FLERR, lmp, "kspace_style {} needs a Coulomb cutoff above zero", style);
   tip4pflag = force->pair->tip4pflag;
   pair_check();
+  return cutoff;
+}
+
+void ElectrodeKSpace::check_host() {
+  if (domain->dimension != 3) stop(FLERR, lmp, "kspace_style {} needs dimension 3", style);
+  if (!atom->q_flag)
+    stop(FLERR, lmp, "kspace_style {} needs charges. Use an atom_style such as charge or full",
+         style);
+  ewald_split.cutoff = cutoff_of_pair_style();
 
   two_charge();
   accuracy = accuracy_absolute >= 0 ? accuracy_absolute : accuracy_relative * two_charge_force;
@@ -300,7 +314,7 @@ elec_wave_job ElectrodeKSpace::job_now(elec_source_role role, elec_charges sourc
   const Occasion occasion = ScheduledFix::occasion_in(lmp);
   return {role,
           is_plain(occasion) ? ELEC_FOR_STEP : ELEC_FOR_TRIAL,
-          is_timestep(occasion) && allows_single,
+          is_within_step(occasion) && allows_single,
           sources,
           targets,
           {},

@@ -26,6 +26,9 @@ public:
   // How the script could make a charged cell neutral.
   virtual std::string neutrality_advice() const = 0;
 
+  // Whether it adds what ReaxFF lacks of a real-space sum.
+  virtual bool completes_reaxff() const = 0;
+
   // What the solver was last sized for; the fix carries it through restart files.
   elec_load sized_for{};
 
@@ -109,6 +112,7 @@ private:
   static constexpr int ORDER_NOT_GIVEN = -12345;
 
   ChargeForecast *electrode_fix() const;
+  double cutoff_of_pair_style();
   void check_host();
   void measure_load();
   std::vector<double> demands(const std::optional<elec_pair_census> &census) const;

@@ -26,6 +26,7 @@ def activate() -> str:
     _check_files()
     _load_mpi()
     _serve_neighbour_lists()
+    _find_potentials()
     return str(plugin_path().parent)
 
 
@@ -63,6 +64,15 @@ def _load_mpi() -> None:
         except OSError:
             continue
         return
+
+
+def _find_potentials() -> None:
+    """The wheel brings LAMMPS's potential files, but does not tell LAMMPS where they are."""
+    from lammps import core
+
+    folder = Path(core.__file__).parent / "share" / "lammps" / "potentials"
+    if folder.is_dir():
+        os.environ.setdefault("LAMMPS_POTENTIALS", str(folder))
 
 
 def _serve_neighbour_lists() -> None:

@@ -39,7 +39,18 @@ def _parser() -> argparse.ArgumentParser:
     profile.add_argument(
         "--charge", type=float, help="with --bulk: of the upper electrode (default: from the field)"
     )
-    profile.add_argument("--area", type=float, help="with --charge: of one electrode, in Å²")
+    profile.add_argument(
+        "--area", type=float, help="with --charge or --cell: of one electrode, in Å²"
+    )
+    profile.add_argument(
+        "--cell",
+        nargs="+",
+        metavar="FILE",
+        help="with --bulk: compute electrode/cell from the same run, and from the reference's",
+    )
+    profile.add_argument(
+        "--voltage", type=float, help="with --bulk: to check the profile's ends against, in V"
+    )
     profile.add_argument(
         "--density", nargs="+", action="extend", metavar="FILE", help="from fix ave/chunk"
     )
@@ -64,21 +75,38 @@ def _parser() -> argparse.ArgumentParser:
     impedance.add_argument("files", nargs="+", help="one or more series at the same voltage")
     impedance.add_argument("--voltage", help="a column, to check that it is the same throughout")
 
-    for each in (capacitance, curve, impedance):
-        needed = each is not capacitance
+    voltammogram = command("voltammogram", "current against voltage, from swept runs")
+    voltammogram.add_argument("files", nargs="+", help="one or more series of the same sweep")
+    voltammogram.add_argument("--voltage", required=True, help="of the source: a column")
+
+    surface = command("surface", "a map of an electrode's charge, and a histogram")
+    surface.add_argument("files", nargs="+", help="dumps with x, y, z and q")
+    surface.add_argument(
+        "--between", nargs=2, type=float, metavar=("LOW", "HIGH"), help="the electrode's z, in Å"
+    )
+    surface.add_argument(
+        "--width",
+        type=float,
+        default=1.5,
+        help="by which each charge is smeared, in Å (default: 1.5)",
+    )
+
+    for each in (capacitance, curve, impedance, voltammogram):
         each.add_argument("--charge", required=True, help="of one electrode: column or number")
         each.add_argument("--area", required=True, type=float, help="of one electrode, in Å²")
+    for each in (capacitance, curve, impedance):
+        needed = each is not capacitance
         each.add_argument(
             "--temperature", required=needed, type=float, help="in K, for the fluctuations"
         )
         each.add_argument(
             "--vacuum", required=needed, help="empty cell's capacitance in e/V: column or number"
         )
-    for each in (charging, impedance):
+    for each in (charging, impedance, voltammogram):
         each.add_argument("--timestep", required=True, type=float, metavar="PS", help="in ps")
-    for each in (charging, capacitance, curve, impedance):
+    for each in (charging, capacitance, curve, impedance, voltammogram):
         each.add_argument("--run", type=_run, help="a log's run, from 1, or 'all' (default: last)")
-    for each in (profile, charging, capacitance, curve, impedance):
+    for each in (profile, charging, capacitance, curve, impedance, voltammogram, surface):
         each.add_argument("--start", type=int, metavar="STEP", help="leave out earlier steps")
         each.add_argument("--csv", metavar="FILE", help="table to write")
         each.add_argument("--plot", metavar="FILE", help="picture to write: .png, .pdf or .svg")

@@ -18,15 +18,18 @@ from .analysis._base import Array, note, require_positive
 def protect_inputs(options: Namespace) -> None:
     given = vars(options)
     inputs = [given.get("file"), given.get("reference")]
-    inputs += [*given.get("files", []), *(given.get("density") or [])]
+    inputs += [*given.get("files", []), *(given.get("density") or []), *(given.get("cell") or [])]
     for output in filter(None, (options.csv, options.plot)):
         if os.path.realpath(output) in map(os.path.realpath, filter(None, inputs)):
             raise AnalysisError(f"{output} is an input, and would be lost: choose another name")
 
 
 def profile(options: Namespace) -> None:
-    if not options.bulk and (options.reference, options.charge, options.area) != (None,) * 3:
-        raise AnalysisError("--reference, --charge and --area serve --bulk: give that too")
+    served = ("cell", "voltage", "reference", "charge", "area")
+    if not options.bulk and any(getattr(options, name) is not None for name in served):
+        raise AnalysisError(
+            "--cell, --voltage, --reference, --charge and --area serve --bulk: give that too"
+        )
     averaged = analysis.average_profile(options.file, start=options.start)
     z, drop = averaged.mean.position, averaged.drop
     densities = _densities(options, z)
@@ -42,7 +45,7 @@ def profile(options: Namespace) -> None:
         columns |= errors
         for name, density in densities.items():
             for ending, values in ("", density.value), ("_error", density.error):
-                columns[name + ending] = np.interp(z, density.position, values)
+                columns[name + ending] = _at(z, density.position, values)
         analysis.write_csv(columns, options.csv)
     if options.plot:
         analysis.plot_profile(
@@ -52,6 +55,13 @@ def profile(options: Namespace) -> None:
             bulk=options.bulk,
             densities=densities,
         )
+
+
+def _at(z: Array, centres: Array, values: Array) -> Array:
+    """Interpolate within the bins, and give nan beyond them."""
+    half = np.ptp(centres) / max(1, len(centres) - 1) / 2
+    inside = (centres[0] - half <= z) & (z <= centres[-1] + half)
+    return np.where(inside, np.interp(z, centres, values), np.nan)
 
 
 def _densities(options: Namespace, z: Array) -> dict[str, analysis.Density]:
@@ -64,9 +74,10 @@ def _densities(options: Namespace, z: Array) -> dict[str, analysis.Density]:
     for name, file in zip(names, files, strict=True):
         densities[name] = density = analysis.read_density(file, start=options.start)
         if density.position.min() >= 0 and density.position.max() <= 1 < z[-1] - z[0]:
-            raise AnalysisError(
-                f"{file} has positions from 0 to 1: add `units box` to `compute chunk/atom`"
-            )
+            bin_width = z[1] - z[0]
+            position = z[0] - bin_width / 2 + density.position * len(z) * bin_width
+            densities[name] = density._replace(position=position)
+            note(f"{file} has positions from 0 to 1: took them for fractions of the profile's cell")
     return densities
 
 
@@ -75,7 +86,13 @@ def _print_interfaces(averaged: analysis.AveragedProfile, options: Namespace) ->
     if options.reference:
         reference = analysis.average_profile(options.reference, start=options.start)
     sides = analysis.interfaces(
-        averaged, options.bulk, reference=reference, charge=options.charge, area=options.area
+        averaged,
+        options.bulk,
+        reference=reference,
+        charge=options.charge,
+        area=options.area,
+        cells=[analysis.read_cell(file, start=options.start) for file in options.cell or []],
+        voltage=options.voltage,
     )
     for name, side in zip(("lower", "upper"), sides, strict=True):
         print(f"{name} electrode: potential against the bulk = {side.potential} V")
@@ -112,8 +129,8 @@ def charging(options: Namespace) -> None:
 def capacitance(options: Namespace) -> None:
     if (options.temperature is None) != (options.vacuum is None):
         raise AnalysisError(
-            "the fluctuations need both --temperature and --vacuum, which is f_ID[1][2] for "
-            "electrode/conp with `symm on`, and 0 for electrode/thermo"
+            "the fluctuations need both --temperature and --vacuum, which is the scalar of "
+            "compute electrode/cell for electrode/conp, and 0 for electrode/thermo"
         )
     if options.voltage is None and options.temperature is None:
         raise AnalysisError("give --voltage, or --temperature and --vacuum, or all three")
@@ -129,10 +146,13 @@ def capacitance(options: Namespace) -> None:
             charge[:count], voltage[:count], options.area
         )
     if options.temperature is not None:
-        vacuum = _columns.setting([table], options.vacuum, "the vacuum capacitance")
+        vacuum = _columns.vacuum([table], options.vacuum)
         ways["from the fluctuations"] = lambda count: analysis.capacitance_from_fluctuations(
             charge[:count], options.temperature, options.area, vacuum
         )
+    if len(ways) > 1 and math.isnan(_if_any(ways["from the mean charge"], len(charge)).value):
+        note("the mean charge gives no capacitance at 0 V")
+        del ways["from the mean charge"]
     results = {}
     for name, way in ways.items():
         results[name.replace(" the ", "_").replace(" ", "_")] = result = way(len(charge))
@@ -173,7 +193,7 @@ def curve(options: Namespace) -> None:
         voltages,
         options.temperature,
         options.area,
-        _columns.setting(tables, options.vacuum, "the vacuum capacitance"),
+        _columns.vacuum(tables, options.vacuum, constant=True),
     )
     for row in np.flatnonzero(np.isin(result.voltage, voltages)):
         charge = Estimate(result.charge[row], result.charge_error[row])
@@ -181,6 +201,7 @@ def curve(options: Namespace) -> None:
         print(
             f"at {result.voltage[row]:g} V: charge = {charge} µC/cm², capacitance = {slope} µF/cm²"
         )
+    print(f"slope of the mean charges = {result.slope} µF/cm²")
     if options.csv:
         names = vars(result.runs)
         analysis.write_csv({name: getattr(result, name) for name in names}, options.csv)
@@ -205,7 +226,7 @@ def impedance(options: Namespace) -> None:
         _columns.interval(tables) * options.timestep,
         options.temperature,
         options.area,
-        _columns.setting(tables, options.vacuum, "the vacuum capacitance"),
+        _columns.vacuum(tables, options.vacuum),
     )
     for row, frequency in enumerate(result.frequency):
         real = Estimate(1e9 * result.z_real[row], 1e9 * result.z_real_error[row])
@@ -215,3 +236,39 @@ def impedance(options: Namespace) -> None:
         analysis.write_csv(vars(result), options.csv)
     if options.plot:
         analysis.plot_impedance(result, options.plot)
+
+
+def voltammogram(options: Namespace) -> None:
+    require_positive(options.timestep, "the timestep")
+    tables = [_columns.read(file, options) for file in options.files]
+    result = analysis.voltammogram(
+        [table["Step"] * options.timestep for table in tables],
+        [_columns.column(table, options.voltage) for table in tables],
+        [_columns.column(table, options.charge) for table in tables],
+        options.area,
+    )
+    print(f"sweep rate = {result.rate:.4g} V/ps")
+    print(f"capacitance in the middle of the range = {result.capacitance} µF/cm²")
+    if options.csv:
+        columns = {
+            name: each for name, each in vars(result).items() if isinstance(each, np.ndarray)
+        }
+        analysis.write_csv(columns, options.csv)
+    if options.plot:
+        analysis.plot_voltammogram(result, options.plot)
+
+
+def surface(options: Namespace) -> None:
+    result = analysis.surface(
+        options.files, between=options.between, width=options.width, start=options.start
+    )
+    print(f"mean charge = {result.mean} µC/cm²")
+    for name, place in ("lowest", result.charge.argmin()), ("highest", result.charge.argmax()):
+        charge = Estimate(result.charge.flat[place], result.charge_error.flat[place])
+        x, y = result.x.flat[place], result.y.flat[place]
+        print(f"{name} = {charge} µC/cm², at x = {x:.1f} Å, y = {y:.1f} Å")
+    if options.csv:
+        names = ("x", "y", "charge", "charge_error")
+        analysis.write_csv({name: getattr(result, name).ravel() for name in names}, options.csv)
+    if options.plot:
+        analysis.plot_surface(result, options.plot)

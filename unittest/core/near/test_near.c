@@ -186,8 +186,8 @@ static void test_matrix(const elec_context *context, elec_screening screening) {
 }
 
 static void run_tests(const elec_context *context) {
-  const elec_screening ewald = {0.4, 9, false, 1e-12}, steep = {1.1, 9, false, 1e-12},
-                       wolf = {0.2, 8, true, 1e-12};
+  const elec_screening ewald = {0.4, 9, false, 1e-12, false}, steep = {1.1, 9, false, 1e-12, false},
+                       wolf = {0.2, 8, true, 1e-12, false};
   ELEC_TEAM(context) test_lists(context, ewald, 0.3);
   ELEC_TEAM(context) test_lists(context, steep, 1);
   ELEC_TEAM(context) test_lists(context, wolf, 4);

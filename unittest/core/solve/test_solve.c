@@ -136,9 +136,10 @@ static void test_capacitor(plates *p, bool neutral, bool lasting, bool holds_cha
                                  (elec_electrode_atoms){p->atoms + p->first, p->count, p->count});
   const int first[3] = {0, (int)fmin(fmax(SIZE / 2.0 - p->first, 0), p->count), p->count};
   const elec_unknowns unknowns = {p->count, 2, first};
-  elec_cg *cg = elec_cg_create(p->context, unknowns, preconditioner);
+  elec_cg *cg = elec_cg_create(p->context, unknowns, preconditioner, NULL);
   elec_capacitor *capacitor = elec_capacitor_create(p->context, unknowns, neutral, 1);
-  const elec_wiring wiring = {(elec_terminal[]){{false, 0.3}, {holds_charge, -0.2}}, false, 0};
+  const elec_wiring wiring = {(elec_terminal[]){{false, 0.3}, {holds_charge, -0.2}}, false, 0,
+                              NULL};
 
   /* A potential that changes linearly is predicted exactly from the third step on. */
   double own[SIZE] = {0}, x[SIZE], potentials[2], charges[2];
@@ -153,7 +154,7 @@ static void test_capacitor(plates *p, bool neutral, bool lasting, bool holds_cha
                                       .volt = 1,
                                       .natural = 1,
                                       .electron = 1};
-    const elec_working_point point = {potentials, charges};
+    const elec_working_point point = {potentials, charges, NULL};
     p->products = 0;
     REQUIRE_OK(elec_capacitor_begin(capacitor, &situation, &wiring));
     REQUIRE_OK(elec_capacitor_charge(capacitor, &wiring, point, own));

@@ -138,14 +138,34 @@ REFUSALS = {
     "ffield in a slab": (f"{CONP} ffield on", "periodic in z"),
     "ffield with one electrode": (
         "fix e bot electrode/conp 1 1.8 ffield on",
-        "ffield on needs exactly two",
+        "ffield on needs two",
         PERIODIC,
     ),
-    "ffield with three": (
-        f"{CONP} couple mid 0 ffield on",
-        "ffield on needs exactly two",
+    "ffield with the middle electrode second": (
+        "fix e bot electrode/conp -1 1.8 couple mid 0 couple top 1 ffield on",
+        "group top does not. Name the two outer ones first",
         PERIODIC,
     ),
+    "potential cut short": (f"{CONP} potential mid", "missing the value of electrode mid"),
+    "states of no electrode": (
+        f"{CONP}\nfix_modify e states ions file 300",
+        "ions is no electrode",
+    ),
+    "missing states": (f"{CONP}\nfix_modify e states top absent 300", "states in absent"),
+    "cell without a fix": ("compute c all electrode/cell", "needs an electrode fix"),
+    "cell with half a bulk": (f"{CONP}\ncompute c all electrode/cell bulk 3", "bulk LOW HIGH"),
+    "bulk beyond the box": (
+        f"{CONP}\ncompute c all electrode/cell bulk 3 30",
+        "rising heights from -4.3 to 14.7",
+    ),
+    "molecules without IDs": (f"{CONP} molecules ions", "needs molecule IDs"),
+    "molecules with a matrix": (f"{STORED} molecules ions", "use algo cg"),
+    "equal variable for each atom": (
+        f"variable chi equal 1\n{CONP} electronegativity v_chi",
+        "chi.* style atom",
+    ),
+    "reaxff not in use": ("fix e all electrode/conq 0 pair reaxff", "does not use that style"),
+    "shells without bonds": ("fix s ions electrode/shells 0.1", "atom_style full"),
     "ffield with a total charge": (
         f"{CONP} ffield on qtotal 0.5",
         "neutral electrodes. Use qtotal 0",

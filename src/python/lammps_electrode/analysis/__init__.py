@@ -1,4 +1,4 @@
-"""From LAMMPS's output files to profiles, charging times, capacitances and impedances.
+"""From LAMMPS's output files to profiles, charging times, capacitances and more.
 
 Charges are in e, potentials in V and lengths in Å, as in `units real` and `units metal`.
 """
@@ -16,19 +16,31 @@ if _missing:
 from ._base import AnalysisError, Estimate
 from ._blocks import block_average
 from ._capacitance import capacitance_from_fluctuations, capacitance_from_mean
+from ._cell import CellSeries, read_cell
 from ._charging import ChargingFit, fit_charging
 from ._curve import Curve, CurvePoints, capacitance_curve
 from ._density import Density, read_density
 from ._impedance import Impedance, impedance
 from ._interfaces import Interface, interfaces
 from ._output import write_csv
-from ._plots import plot_charging, plot_convergence, plot_curve, plot_impedance, plot_profile
+from ._plots import (
+    plot_charging,
+    plot_convergence,
+    plot_curve,
+    plot_impedance,
+    plot_profile,
+    plot_surface,
+    plot_voltammogram,
+)
 from ._profile import AveragedProfile, Profile, average_profile, read_profile
 from ._series import read_series
+from ._surface import Surface, surface
+from ._voltammogram import Voltammogram, voltammogram
 
 __all__ = [
     "AnalysisError",
     "AveragedProfile",
+    "CellSeries",
     "ChargingFit",
     "Curve",
     "CurvePoints",
@@ -37,6 +49,8 @@ __all__ = [
     "Impedance",
     "Interface",
     "Profile",
+    "Surface",
+    "Voltammogram",
     "average_profile",
     "block_average",
     "capacitance_curve",
@@ -50,8 +64,13 @@ __all__ = [
     "plot_curve",
     "plot_impedance",
     "plot_profile",
+    "plot_surface",
+    "plot_voltammogram",
+    "read_cell",
     "read_density",
     "read_profile",
     "read_series",
+    "surface",
+    "voltammogram",
     "write_csv",
 ]

@@ -40,7 +40,7 @@ def require_vacuum(vacuum: float) -> None:
     if not 0 <= vacuum < math.inf:
         raise AnalysisError(
             f"the vacuum capacitance must not be negative or infinite, but is {vacuum}: "
-            "use f_ID[1][2] of a fix with `symm on`"
+            "use the scalar of `compute electrode/cell`"
         )
 
 

@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._base import AnalysisError, Array, Estimate, note, require_positive, samples
 
 _FEWEST_SAMPLES = 8
 _FEWEST_TRAJECTORIES = 3
 _GRID_POINTS = 14
+_ROWS_OF_SKETCH = 2000
 _ZERO = Estimate(0.0, 0.0)
 
 
@@ -86,6 +87,12 @@ def fit_charging(
     return ChargingFit(*(Estimate(float(v), float(e)) for v, e in zip(values, errors, strict=True)))
 
 
+def sketch_rows(count: int) -> NDArray[np.int64]:
+    """Return a few thousand rows that show a curve of any length, and more of its start."""
+    spread = np.linspace(1, count, _ROWS_OF_SKETCH), np.geomspace(1, count, _ROWS_OF_SKETCH)
+    return np.unique(np.rint(spread).astype(np.int64)) - 1
+
+
 def _rises(t: Array, taus: Sequence[float]) -> Array:
     return np.asarray(-np.expm1(-t[..., np.newaxis] / np.array(taus)))
 
@@ -115,7 +122,11 @@ def _fit(t: Array, curve: Array, held: float | None, initial: float | None) -> A
 
     bounds = math.log(np.diff(t).min() / 10), math.log(100 * t[-1])
     grid = np.linspace(*bounds, _GRID_POINTS + 2)[1:-1]
-    starts = itertools.combinations(grid, 2 if held is None else 1)
+    starts: Iterator[Sequence[float]] = itertools.combinations(grid, 2 if held is None else 1)
+    if len(t) > 2 * _ROWS_OF_SKETCH:
+        rows = sketch_rows(len(t))
+        found = np.log(_fit(t[rows], curve[rows], held, initial)[2:4])
+        starts = iter([tuple(np.clip(found[: 2 if held is None else 1], grid[0], grid[-1]))])
     start = min(starts, key=lambda logs: float(np.sum(residuals(logs) ** 2)))
     taus = times(least_squares(residuals, start, bounds=bounds, gtol=1e-12).x)
     parts = amplitudes(shapes(taus))

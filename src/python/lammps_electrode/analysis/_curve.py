@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import AnalysisError, Array, need, note, samples
+from ._base import AnalysisError, Array, Estimate, need, note, samples
 from ._blocks import block_error, block_errors
 from ._capacitance import fluctuating, per_area, require_vacuum, thermal_voltage
 
@@ -46,6 +46,15 @@ class Curve(CurvePoints):
 
     runs: CurvePoints
     overlap: Array
+
+    @property
+    def slope(self) -> Estimate:
+        """Of the runs' own mean charges, from the lowest voltage to the highest, in µF/cm²."""
+        runs = self.runs
+        ends = [runs.voltage.argmin(), runs.voltage.argmax()]
+        span = float(np.ptp(runs.voltage))
+        rise = float(np.diff(runs.charge[ends])[0])
+        return Estimate(rise / span, math.hypot(*runs.charge_error[ends]) / span)
 
 
 def capacitance_curve(
@@ -105,14 +114,15 @@ def _own_moments(run: Array) -> tuple[float, float, float, float]:
 
 @contextmanager
 def _quiet_pymbar() -> Iterator[None]:
-    """It advertises JAX and warns of a module that we do not use, on every import."""
+    """It advertises JAX on every import, and seeds numpy's global generator anew."""
     logger = logging.getLogger("pymbar")
-    level = logger.level
+    level, state = logger.level, np.random.get_state()
     logger.setLevel(logging.ERROR)
     try:
         yield
     finally:
         logger.setLevel(level)
+        np.random.set_state(state)
 
 
 class _Pool:
@@ -206,6 +216,20 @@ def _check_runs(curve: Curve, short: Array) -> None:
             "errors are lower bounds: run longer, or leave out a start that still drifts"
         )
     runs = curve.runs
+    # The slope is the mean of the capacitance over the range.
+    order = np.argsort(runs.voltage)
+    gaps = np.diff(runs.voltage[order]) / np.ptp(runs.voltage) / 2
+    weights = np.append(gaps, 0) + np.append(0, gaps)
+    error = float(np.linalg.norm(weights * runs.capacitance_error[order]))
+    fluctuations, slope = Estimate(float(weights @ runs.capacitance[order]), error), curve.slope
+    if slope.value - fluctuations.value > max(
+        3 * math.hypot(error, slope.error), 0.1 * slope.value
+    ):
+        note(
+            f"the fluctuations give {fluctuations} µF/cm² on average, but the mean charges have "
+            f"the slope {slope}: short runs miss slow motions, and few voltages miss a peak, "
+            "so trust the slope"
+        )
     misfit = np.abs(runs.charge - np.interp(runs.voltage, curve.voltage, curve.charge))
     if (off := misfit > 5 * runs.charge_error).any():
         note(

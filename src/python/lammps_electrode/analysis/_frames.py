@@ -13,7 +13,7 @@ import numpy as np
 from ._base import AnalysisError, Array, FilePath, note
 from ._blocks import Blocks
 from ._kinds import CHUNKS, Kind, identify
-from ._rows import NO_YAML_ROW, damaged, first_bad, is_number, numbers, yaml_names, yaml_rows
+from ._rows import NO_YAML_ROW, damaged, filled_rows, is_number, yaml_names, yaml_rows
 from ._steps import current_rows, from_start
 from ._text import Text, open_text
 
@@ -102,7 +102,9 @@ def _frames(text: Text, layout: Layout) -> Iterator[tuple[float, Array]]:
                 size = size or sum(map(len, parts))
             elif len(words) == heading and all(map(is_number, words)):
                 step, size, found = float(words[0]), int(float(words[1])), text.blocks(next_frame)
-                parts = [_rows(block, 1 + len(names), text, at)[:, 1:] for at, block in found]
+                parts = [
+                    filled_rows(block, 1 + len(names), text.path, at)[:, 1:] for at, block in found
+                ]
             else:
                 raise damaged(text.path, number, line, heading)
             count = sum(map(len, parts))
@@ -110,15 +112,3 @@ def _frames(text: Text, layout: Layout) -> Iterator[tuple[float, Array]]:
                 yield step, np.concatenate(parts)[:, chosen].T
             else:
                 note(f"{text.path}: left out step {step:.0f}, which has {count} of its {size} rows")
-
-
-def _rows(block: str, width: int, text: Text, first: int) -> Array:
-    lines = block.split("\n")
-    if block.strip() and (rows := numbers(lines, width)) is not None:
-        return rows
-    filled = [line for line in lines if line.strip()]
-    rows = numbers(filled, width)
-    if rows is None:
-        bad = filled[first_bad(filled, width)]
-        raise damaged(text.path, first + lines.index(bad), bad, width)
-    return rows

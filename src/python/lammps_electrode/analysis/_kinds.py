@@ -22,6 +22,7 @@ VECTORS = Kind(
 CHUNKS = Kind(
     "the output of `fix ave/chunk`", r"^# Chunk(-averaged data| )", "give it to `profile --density`"
 )
+DUMP = Kind("a LAMMPS dump file", r"\AITEM: ")
 TABLE = Kind("a table with one row per step", r"^([ \t]*(- \[|\"?[-+]?\.?\d)|# TimeStep)")
 _OTHER = Kind("text without a table", "")
 
@@ -31,7 +32,7 @@ _KINDS = (
     Kind("a spreadsheet or zip archive", r"\APK\x03\x04", "save it as CSV, or unpack it"),
     Kind("compressed, but not with gzip", r"\A(BZh\d1AY|.7zXZ|\(./.)", "unpack it"),
     Kind("a binary file", r"\A[^\0]{0,200}\0"),
-    Kind("a LAMMPS dump file", r"\AITEM: "),
+    DUMP,
     LOG,
     Kind("a LAMMPS data file", r"^ *\S+ +\S+ +xlo +xhi"),
     Kind("a LAMMPS input script", r"^(units|pair_style|read_data|include|thermo_style) "),

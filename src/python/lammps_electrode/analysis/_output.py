@@ -28,7 +28,11 @@ def replacing(path: FilePath) -> Iterator[Path]:
 
 
 def write_csv(columns: Mapping[str, ArrayLike], path: FilePath) -> None:
-    """Write one row of names, and the columns below it."""
+    """Write one row of names, and the columns below it.
+
+    A name that a spreadsheet would take for a formula gets an apostrophe in front.
+    """
+    names = ["'" * name.lstrip().startswith(("=", "+", "-", "@")) + name for name in columns]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(columns)
+        csv.writer(file, lineterminator="\n").writerow(names)
         np.savetxt(file, np.column_stack(list(columns.values())), fmt="%.10g", delimiter=",")

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import AnalysisError, Array, Estimate, FilePath
-from ._charging import ChargingFit
+from ._charging import ChargingFit, sketch_rows
 from ._curve import Curve
 from ._density import Density
 from ._impedance import Impedance
 from ._output import replacing
 from ._profile import Profile
+from ._surface import Surface
+from ._voltammogram import Voltammogram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +76,7 @@ def _draw_densities(axes: "Axes", densities: Mapping[str, Density]) -> None:
     for index, (name, density) in enumerate(densities.items()):
         # A solvent would flatten its ions.
         divisor = 10 ** math.floor(math.log10(max(1, density.value.max() / lowest)))
-        label = name + (f", {density.unit}" if len(units) > 1 else "")
+        label = _as_text(name) + (f", {density.unit}" if len(units) > 1 else "")
         label += f" ÷ {divisor}" if divisor > 1 else ""
         values, errors = density.value / divisor, density.error / divisor
         _band(
@@ -100,11 +102,12 @@ def plot_charging(
 ) -> None:
     """Draw the trajectories, their mean and the fit, against time in ps."""
     figure, (axes,) = _stacked(1, 3.6, "time (ps)")
-    curves = np.array(trajectories)
+    rows = sketch_rows(np.size(time))
+    time, curves = np.asarray(time)[rows], np.array(trajectories)[:, rows]
     axes.plot(time, curves.T, color="0.8", linewidth=0.6)
     axes.plot(time, curves.mean(axis=0), label=f"mean of {len(curves)}")
     axes.plot(time, fit(time), "k--", label=f"fit, tau1 = {fit.tau1} ps")
-    axes.set(ylabel=label)
+    axes.set(ylabel=_as_text(label))
     axes.legend(frameon=False)
     _save(figure, path)
 
@@ -116,7 +119,7 @@ def plot_convergence(
     figure, (axes,) = _stacked(1, 3.6, "samples used, from the start")
     for index, (name, series) in enumerate(estimates.items()):
         values, errors = np.transpose(series)
-        _band(axes, np.array(counts), values, errors, f"C{index}", name)
+        _band(axes, np.array(counts), values, errors, f"C{index}", _as_text(name))
     axes.set(ylabel="capacitance (µF/cm²)")
     axes.legend(frameon=False)
     _save(figure, path)
@@ -159,6 +162,49 @@ def plot_impedance(spectrum: Impedance, path: FilePath) -> None:
     nyquist.set_xlim(left=min(0, real.min()))
     nyquist.set_ylim(bottom=min(0, imag.min()))
     _save(figure, path)
+
+
+def plot_voltammogram(cycle: Voltammogram, path: FilePath) -> None:
+    """Draw the current against the voltage, for each direction."""
+    figure, (axes,) = _stacked(1, 3.9, "voltage (V)")
+    axes.axhline(0, color="0.8", linewidth=0.8)
+    up, down = (
+        (cycle.current_up, cycle.current_up_error),
+        (cycle.current_down, cycle.current_down_error),
+    )
+    for (current, error), color, label in (up, "C3", "rising"), (down, "C0", "falling"):
+        _band(axes, cycle.voltage, current / 1e6, error / 1e6, color, label)
+    axes.set(ylabel="current (MA/cm²)")
+    axes.legend(frameon=False, title=f"{cycle.rate:.3g} V/ps", loc="center")
+    _save(figure, path)
+
+
+def plot_surface(electrode: Surface, path: FilePath) -> None:
+    """Draw the map of the mean charge, and the histogram of the atoms' charges."""
+    figure = _figure(8.2, 3.6)
+    plane, bars = figure.add_subplot(1, 2, 1), figure.add_subplot(1, 2, 2)
+    most = np.abs(electrode.charge).max() or 1
+    mesh = plane.pcolormesh(
+        electrode.x,
+        electrode.y,
+        electrode.charge,
+        cmap="RdBu_r",
+        vmin=-most,
+        vmax=most,
+        shading="gouraud",
+        rasterized=True,
+    )
+    figure.colorbar(mesh, label="charge (µC/cm²)")
+    plane.set(xlabel="x (Å)", ylabel="y (Å)", aspect="equal")
+    bars.stairs(electrode.share, electrode.edges, fill=True, color="0.4")
+    bars.set(xlabel="charge of an atom (e)", ylabel="share of the atoms")
+    bars.locator_params(axis="x", nbins=5)
+    _save(figure, path)
+
+
+def _as_text(name: str) -> str:
+    """Matplotlib takes text between dollars for a formula, and hides labels that start with _."""
+    return "\N{ZERO WIDTH SPACE}" * name.startswith("_") + name.replace("$", r"\$")
 
 
 def _figure(width: float, height: float) -> "Figure":

@@ -87,6 +87,21 @@ def damaged(path: FilePath, number: int, line: str, width: int) -> AnalysisError
     )
 
 
+def filled_rows(
+    block: str, width: int, path: FilePath, first: int, text: Collection[int] = ()
+) -> Array:
+    """Return the lines of a block that are not blank, or name the first that is damaged."""
+    lines = block.split("\n")
+    if block.strip() and (rows := numbers(lines, width, text=text)) is not None:
+        return rows
+    filled = [line for line in lines if line.strip()]
+    rows = numbers(filled, width, text=text)
+    if rows is None:
+        bad = filled[first_bad(filled, width, text=text)]
+        raise damaged(path, first + lines.index(bad), bad, width)
+    return rows
+
+
 def yaml_names(line: str, path: FilePath, number: int) -> list[str]:
     """Return the names in a line `keywords: [...]`."""
     yaml = need("yaml", "PyYAML")

@@ -20,6 +20,7 @@ from ._rows import (
 from ._text import Text
 
 _NO_ROW = re.compile(rf"\n(?!\d|{ROW_START}|\Z)")
+_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:\.\d{3})+(?![\d.])")
 _BANNERS = ("# Time-averaged data", "# Fix print output")
 _EMPTY = ' \t,;"'
 
@@ -132,9 +133,15 @@ def _refuse_text(titles: list[tuple[int, str]], run: Run, text: Text) -> None:
 
 
 def _tidy(lines: list[str], delimiter: str | None) -> list[str]:
-    """Undo what spreadsheets add: empty cells, and decimal commas between semicolons."""
+    """Undo what spreadsheets add: empty cells, and decimal commas between semicolons.
+
+    Beside those commas, points stand between the thousands.
+    """
     lines = [line.rstrip(_EMPTY[:-1]) for line in lines]
-    return [line.replace(",", ".") for line in lines] if delimiter == ";" else lines
+    if delimiter != ";" or not any("," in line for line in lines):
+        return lines
+    block = _THOUSANDS.sub(lambda number: number[0].replace(".", ""), "\n".join(lines))
+    return block.replace(",", ".").split("\n")
 
 
 def _add(run: Run, lines: list[str], delimiter: str | None, text: Text, first: int) -> None:
