@@ -1,11 +1,12 @@
 # Short cuts over CMake and pip. Everything lands in .venv/ and build/.
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+# The folder's own path may have spaces, so it stands only between quotes.
+BIN := .venv/bin
 JOBS ?= $(shell nproc)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 OUTER_PATH := $(PATH)
-export PATH := $(BIN):$(PATH)
-CONFIGURE := cmake -S . --log-level=WARNING -D Python_EXECUTABLE=$(BIN)/python \
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+CONFIGURE := cmake -S . --log-level=WARNING -D Python_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
 	-D ELECTRODE_TESTS=on -D ELECTRODE_WERROR=on
 C_FILES = $(shell find src unittest bench -name '*.[ch]' -o -name '*.cpp')
 
@@ -29,7 +30,7 @@ install: .venv/ready
 	@touch $@
 
 run: install
-	mkdir -p build/run && cd build/run && lmp -in $(CURDIR)/examples/capacitor/in.capacitor
+	mkdir -p build/run && cd build/run && lmp -in ../../examples/capacitor/in.capacitor
 
 test: install
 	ctest --test-dir build/release --output-on-failure -j $(JOBS)
@@ -80,7 +81,7 @@ sanitize: install
 	$(CONFIGURE) -B build/sanitize -D CMAKE_BUILD_TYPE=Debug -D ELECTRODE_SANITIZE=on
 	cmake --build build/sanitize
 	ctest --test-dir build/sanitize --output-on-failure -j $(JOBS)
-	ELECTRODE_TEST_PLUGIN=$(CURDIR)/build/sanitize ASAN_OPTIONS=detect_leaks=0 \
+	ELECTRODE_TEST_PLUGIN=build/sanitize ASAN_OPTIONS=detect_leaks=0 \
 		ELECTRODE_TEST_PRELOAD="$$($(CC) -print-file-name=libasan.so) libstdc++.so.6" \
 		pytest --quiet -n $(JOBS) -m sanitize
 
@@ -89,7 +90,7 @@ SECONDS ?= 600
 fuzz: install
 	CC=clang CXX=clang++ CFLAGS=-fsanitize=fuzzer-no-link CXXFLAGS=-fsanitize=fuzzer-no-link \
 		$(CONFIGURE) -B build/fuzz -D CMAKE_BUILD_TYPE=Debug -D ELECTRODE_SANITIZE=on \
-		-D ELECTRODE_CORE=$(CURDIR)/build/release/libcore.a
+		-D ELECTRODE_CORE="$(CURDIR)/build/release/libcore.a"
 	cmake --build build/fuzz --target fuzzers
 	python unittest/fuzz/run.py build/fuzz $(SECONDS) $(ARGS)
 
