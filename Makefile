@@ -15,7 +15,7 @@ UNIFIED := build/release/UnifiedSource.cpp
 TIDY := clang-tidy --quiet -p build/release --config-file=.clang-tidy \
 	$(addprefix --extra-arg=,-Wno-sign-compare -Xclang -analyzer-config -Xclang max-nodes=40000)
 
-.PHONY: install run test check hosts aarch64 wheel lint format sanitize fuzz bench bench-everyday clean
+.PHONY: install run test check hosts aarch64 wheel doc lint format sanitize fuzz bench bench-everyday clean
 
 # The plugin and the C tests share one build folder, so each file is compiled once.
 install: .venv/ready
@@ -70,6 +70,10 @@ lint: install
 	printf '#include "$(CURDIR)/%s" // NOLINT(bugprone-suspicious-include)\n' \
 		$(filter %.cpp,$(C_FILES)) > $(UNIFIED)
 	echo $(UNIFIED) $(filter %.c,$(C_FILES)) | xargs -n 1 -P $(JOBS) $(TIDY)
+
+doc: install
+	sphinx-build --quiet --fail-on-warning --fresh-env -c doc . build/doc
+	cp build/doc/README.html build/doc/index.html
 
 format: .venv/ready
 	clang-format -i $(C_FILES)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import peers
-from force_fields import EXTRAS, FORCE_FIELDS
+from force_fields import EXTRAS, FORCE_FIELDS, INSTRUMENTS
 from measure import DEFAULT_DATA, Run, data_folder, measure, print_header, print_row
 from systems import GAPS, MOVING, POROUS, SYSTEMS, TIP4P, WATER, SmallWater, System
 from turns import take_turns
@@ -103,6 +103,7 @@ def drift(data: Path) -> None:
 def main() -> None:
     others: dict[str, Callable[[Path], None]] = {
         "extras": partial(beside_water, EXTRAS),
+        "instruments": partial(beside_water, INSTRUMENTS),
         "moving": partial(beside_water, MOVING),
         "gap": partial(beside_water, GAPS),
         "setup": setup,

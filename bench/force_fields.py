@@ -127,6 +127,7 @@ FORCE_FIELDS = (
     System("table", _tabulated),
 )
 
+_STATES = Path(__file__).resolve().parents[1] / "potentials" / "graphene.states"
 _SAMPLING = """
     compute each all property/atom q
     compute top top reduce sum c_each
@@ -138,4 +139,23 @@ EXTRAS = (
     replace(WATER, name="the charge on every step, and a profile", commands=_SAMPLING),
     replace(WATER, name="thermo 1", commands="thermo_style custom step pe press\nthermo 1"),
     System("a sub-style for one atom", _one_odd_atom),
+)
+
+
+def _reading(compute: str, column: str = "c_cell[2][3] c_cell") -> str:
+    return f"compute cell all {compute}\nfix series all ave/time 1 100 100 {column}\n"
+
+
+# All sample on every step, as the first does without us.
+INSTRUMENTS = (
+    replace(WATER, name="the centre of mass", commands=_reading("com", "c_cell[3]")),
+    replace(WATER, name="`electrode/cell`", commands=_reading("electrode/cell")),
+    replace(
+        WATER, name="with `bulk`", commands=_reading("electrode/cell bulk 40 55", "c_cell[2][4]")
+    ),
+    replace(
+        WATER,
+        name="`electrode/cell` and a density of states",
+        commands=f'{_reading("electrode/cell")}fix_modify cap states top "{_STATES}" 300',
+    ),
 )

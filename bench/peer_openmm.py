@@ -1,7 +1,8 @@
 """The cell in OpenMM, at 2 V in a finite field. Its setting is the tolerance of its Ewald sum."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,21 +13,31 @@ from systems import AU_AQ, LOOSE
 VOLT = 96.48533212  # kJ/mol per elementary charge
 
 
+@dataclass(frozen=True)
+class Model:
+    """In LAMMPS's real units."""
+
+    lennard_jones: Mapping[int, tuple[float, float]]
+    cutoff: float
+    eta: float
+    screening: float = 0  # the square of the Thomas-Fermi length, over the atomic volume
+
+
 class OpenMM:
     name = f"OpenMM {openmm.__version__}, constant potential"
     settings: Sequence[float] = (3e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4)
     tightest = 1e-6
 
-    def __init__(self, cell: Snapshot) -> None:
-        self.cell = cell
+    def __init__(self, cell: Snapshot, model: Model | None = None) -> None:
+        self.cell, self.model = cell, model or Model(AU_AQ, 10 * CUTOFF, LOOSE.eta)
 
     def _start(self, tolerance: float, stored: bool) -> tuple[Any, Any]:
         """Return a context and its electrostatic force."""
-        cell, system = self.cell, openmm.System()
+        cell, model, system = self.cell, self.model, openmm.System()
         system.setDefaultPeriodicBoxVectors(*np.diag(cell.box / 10))
         coulomb, dispersion = openmm.ConstantPotentialForce(), openmm.NonbondedForce()
         for kind, mass, q in zip(cell.types, cell.mass, cell.q, strict=True):
-            epsilon, sigma = AU_AQ[int(kind)]
+            epsilon, sigma = model.lennard_jones[int(kind)]
             system.addParticle(mass * (kind < BOTTOM))
             coulomb.addParticle(q * (kind < BOTTOM))
             dispersion.addParticle(0, sigma / 10, epsilon * KILOJOULES)
@@ -37,7 +48,7 @@ class OpenMM:
                 dispersion.addException(i, j, 0, 1, 0)
         for kind, volts in (BOTTOM, -1), (TOP, 1):
             members = set(map(int, np.flatnonzero(cell.types == kind)))
-            coulomb.addElectrode(members, volts * VOLT, 0.1 / LOOSE.eta, 0)
+            coulomb.addElectrode(members, volts * VOLT, 0.1 / model.eta, 10 * model.screening)
         coulomb.setExternalField(openmm.Vec3(0, 0, -20 * VOLT / cell.box[2]))
         coulomb.setUseChargeConstraint(True)
         coulomb.setConstantPotentialMethod(coulomb.Matrix if stored else coulomb.CG)
@@ -46,7 +57,7 @@ class OpenMM:
         dispersion.setNonbondedMethod(dispersion.CutoffPeriodic)
         dispersion.setUseDispersionCorrection(False)
         for force in coulomb, dispersion:
-            force.setCutoffDistance(CUTOFF)
+            force.setCutoffDistance(model.cutoff / 10)
             system.addForce(force)
         integrator = openmm.LangevinMiddleIntegrator(298, 1, 0.002)
         platform = openmm.Platform.getPlatformByName("CPU")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from measure import Run, measure, print_header, print_row
-from snapshot import Peer, Snapshot
+from snapshot import DUMP, Peer, Snapshot
 from systems import LOOSE
 
 ROUNDS = 3
@@ -23,12 +23,7 @@ def snapshot(data: Path, accuracy: float) -> Snapshot:
     """The cell at its first step. Its forces are without those of the constraints."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "dump"
-        commands = f"""
-            unfix bonds
-            run 0 post no
-            write_dump all custom "{file}" id mol type mass q xu yu zu vx vy vz fx fy fz &
-              modify sort id format float %.12g
-        """
+        commands = f"unfix bonds\nrun 0 post no\n{DUMP.format(file)}"
         measure(Run(replace(LOOSE, accuracy=accuracy, commands=commands, steps=0)), data)
         return Snapshot.read(file)
 

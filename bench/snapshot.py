@@ -12,6 +12,10 @@ Array = NDArray[np.float64]
 KILOJOULES = 4.184  # in a kilocalorie
 OXYGEN, BOTTOM, TOP = 1, 6, 7
 CUTOFF, BOND, SPAN = 1.0, 0.1, 0.163298  # nm; the last is from hydrogen to hydrogen
+DUMP = (
+    'write_dump all custom "{}" id mol type mass q xu yu zu vx vy vz fx fy fz '
+    "modify sort id format float %.12g"
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Snapshot:
 
     @staticmethod
     def read(dump: Path) -> "Snapshot":
-        """Read one frame with the columns id mol type mass q xu yu zu vx vy vz fx fy fz."""
+        """Read what the command DUMP has written."""
         bounds = np.loadtxt(dump, skiprows=5, max_rows=3)
         table = np.loadtxt(dump, skiprows=9)
         kind = np.where(table[:, 2] <= 3, OXYGEN, table[:, 2])

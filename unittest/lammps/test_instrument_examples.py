@@ -86,9 +86,13 @@ def test_the_pore_has_potentials_that_differ_by_the_voltage(tmp_path):
 
 @pytest.mark.skipif(not runner.POTENTIALS.exists(), reason="this LAMMPS has no potentials")
 def test_reactive_water_obeys_gauss_law(tmp_path):
-    text = run_example(tmp_path, "reaxff", cells=2, sheets=6, steps=200).text
+    """So short a run keeps the dipole that it starts with, which cancels between two voltages."""
+    text = "".join(
+        run_example(tmp_path, "reaxff", cells=2, sheets=6, steps=200, voltage=voltage).text
+        for voltage in (-2, 2)
+    )
     assert printed(text, "charge") == pytest.approx(printed(text, "formula"), rel=0.1)
-    assert printed(text, "charge") > 1.2 * printed(text, "water")
+    assert np.diff(printed(text, "charge")) > 1.2 * np.diff(printed(text, "water"))
 
 
 def test_the_shells_of_rock_salt(tmp_path):

@@ -52,7 +52,7 @@ def test_it_says_where_the_runs_overlap_too_little(far):
 def test_runs_that_do_not_fit_together():
     with pytest.warns(UserWarning, match="off the curve: check the temperature"):
         curve(1, tau=1, temperature=150)
-    with pytest.warns(UserWarning, match="lower bounds|off the curve") as notes:
+    with pytest.warns(UserWarning, match="lower bounds|off the curve|trust the slope") as notes:
         curve(1, [0, 0.2], count=500, tau=100)
     assert "at 0, 0.2 V are too short" in str(notes[0].message)
 

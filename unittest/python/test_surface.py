@@ -33,12 +33,12 @@ PLAIN = frame(0, WAVE) + frame(10, WAVE)
 
 def test_a_wave_with_noise(write):
     k, misses = 2 * np.pi / 18, []
-    for seed in range(6):
+    for seed in range(30):
         charges = WAVE + 0.01 * np.random.default_rng(seed).normal(size=(64, len(GRID)))
         found = surface([write("".join(frame(n, q) for n, q in enumerate(charges)))])
         wave = np.exp(-((1.5 * k) ** 2) / 2) * np.cos(k * (found.y + 2))
         misses.append((found.charge - PER_ATOM * (0.01 + 0.02 * wave)) / found.charge_error)
-    assert np.mean(np.abs(misses) < 1) == pytest.approx(0.66, abs=0.07)
+    assert np.mean(np.abs(misses) < 1) == pytest.approx(0.66, abs=0.04)
     assert found.mean.value == pytest.approx(PER_ATOM * charges.mean())
     assert found.share == pytest.approx(np.histogram(charges, found.edges)[0] / charges.size)
     assert 40 < len(found.share) <= 130

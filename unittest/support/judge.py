@@ -5,15 +5,18 @@ from cases import RUN_0
 from exact import Exact
 from states import simulate_all
 
-# The largest error over the largest value, for ewald at 1e-8 and pppm at 1e-7.
+# The largest error over the largest value, for ewald at 1e-8 and pppm at 1e-7. Each is about twice
+# what is measured.
 TOLERANCES = {
-    "ewald": {"periodic": 2e-6, "slab": 2e-6, "ew2d": 5e-6, "wire": 3e-5},
-    "pppm": {"periodic": 3e-5, "slab": 3e-5, "ew2d": 5e-5, "wire": 3e-4},
+    "ewald": {"charge": 2e-7, "force": 8e-7, "energy": 4e-7, "virial": 3e-6},
+    "pppm": {"charge": 2e-6, "force": 8e-6, "energy": 8e-7, "virial": 3e-5},
 }
 
 
-def tolerance(case):
-    return TOLERANCES[case.kspace or "ewald"][case.cell.boundary]
+def tolerance(case, quantity="charge"):
+    """The outputs of the fix follow from the charges, and have their limit."""
+    limits = TOLERANCES[case.kspace or "ewald"]
+    return limits.get(quantity.removeprefix("atom "), limits["charge"])
 
 
 def relative(found, expected, scale=None):
@@ -76,11 +79,9 @@ def electrode_errors(exact):
 
 def faults(case, errors):
     """A line for the errors above the tolerance, if any. NaN counts as above."""
-    limit = tolerance(case)
-    print(f"errors {case.kspace} {case.cell.boundary}", {k: f"{e:.1e}" for k, e in errors.items()})
-    above = [f"{name} {error:.1e}" for name, error in errors.items() if not error <= limit]
+    above = [f"{k} {error:.1e}" for k, error in errors.items() if not error <= tolerance(case, k)]
     title = " ".join((case.kspace_style() + case.fix()).split())
-    return [f"{title}: {', '.join(above)} (limit {limit})"] if above else []
+    return [f"{title}: {', '.join(above)}"] if above else []
 
 
 def judge_all(cases, states, mechanics=True):

@@ -51,9 +51,7 @@ def assert_agree(got, want, precision, **stock_errors):
         scale = np.abs(want[terms[name]]).sum(axis=0) if name in terms else np.abs(value)
         limit = STOCK_ERROR[precision] * scale.max() + allowed.get(name, 0)
         limit += stock_errors.get(name, 0)
-        error = np.abs(got[name] - value).max()
-        print(f"takeover {precision} {name} {error / limit:.2g} of the limit")
-        assert error <= limit, name
+        assert np.abs(got[name] - value).max() <= limit, name
 
 
 def compare(folder, commands, styles, then="run 0", precision="single", **options):

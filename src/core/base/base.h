@@ -34,6 +34,14 @@ typedef enum {
     if (status_of_call != ELEC_OK) return status_of_call;                                          \
   } while (0)
 
+/* States what the caller guarantees. The sanitizers check it. */
+#define ELEC_ASSUME(fact) ((fact) ? (void)0 : __builtin_unreachable())
+
+/* For the keys of caches: a false "no" only costs a rebuild. */
+static inline bool elec_same_bits(const void *a, const void *b, size_t size) {
+  return __builtin_memcmp(a, b, size) == 0;
+}
+
 typedef enum { ELEC_SIMD_BASELINE, ELEC_SIMD_AVX2, ELEC_SIMD_AVX512 } elec_simd;
 
 /* The widest instruction set that this processor runs. */

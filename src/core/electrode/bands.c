@@ -32,6 +32,7 @@ double elec_band_energy(elec_band band, double level) {
 static elec_status put_in_series(const elec_circuit *circuit, const tangent *tangents,
                                  elec_circuit *outer) {
   const int size = circuit->size;
+  ELEC_ASSUME(size > 0);
   double matrix[size][size], inverse[size][size], charges[size];
   for (int e = 0; e < size; e++) {
     charges[e] = circuit->zero_volt[e];
@@ -62,15 +63,17 @@ elec_status elec_bands_linearise(const elec_circuit *circuit, const elec_band *b
    that the bands then lack. */
 static elec_status try_levels(elec_circuit *circuit, const elec_wiring *wiring,
                               elec_working_point point, tangent *tangents, double *mismatch) {
-  elec_terminal terminals[circuit->size];
-  for (int e = 0; e < circuit->size; e++) {
+  const int size = circuit->size;
+  ELEC_ASSUME(size > 0);
+  elec_terminal terminals[size];
+  for (int e = 0; e < size; e++) {
     terminals[e] = wiring->terminals[e];
     if (!terminals[e].holds_charge) terminals[e].value += point.levels[e];
   }
   ELEC_TRY(elec_circuit_solve(
       circuit, &(elec_wiring){terminals, wiring->has_total, wiring->total, NULL}, point));
   *mismatch = 0;
-  for (int e = 0; e < circuit->size; e++) {
+  for (int e = 0; e < size; e++) {
     tangents[e] = tangent_at(wiring->bands[e], point.levels[e]);
     if (wiring->bands[e].states) *mismatch += pow(point.charges[e] - tangents[e].charge, 2);
   }
@@ -84,6 +87,8 @@ static elec_status follow_newton(elec_circuit *circuit, const elec_wiring *wirin
   tangent tangents[size];
   double start[size], change[size], unused[size], mismatch = 0;
   memset(point.levels, 0, sizeof start);
+  memset(tangents, 0, sizeof tangents);
+  memset(change, 0, sizeof change);
   ELEC_TRY(try_levels(circuit, wiring, point, tangents, &mismatch));
   for (int step = 0; step < MOST_STEPS; step++) {
     ELEC_TRY(put_in_series(circuit, tangents, outer));

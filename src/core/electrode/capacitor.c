@@ -157,6 +157,7 @@ void elec_capacitor_drive(const elec_capacitor *capacitor, const double *potenti
   const elec_situation *now = &capacitor->now;
   elec_add_by_electrode(capacitor->unknowns, now->volt, potentials, driving);
   if (now->heights)
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a field has two electrodes
     elec_add_scaled(capacitor->unknowns.count, now->volt * (potentials[0] - potentials[1]),
                     now->heights, driving);
 }

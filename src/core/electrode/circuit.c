@@ -110,10 +110,13 @@ elec_status elec_circuit_matrices(const elec_circuit *circuit, double *capacitan
 elec_status elec_circuit_pair_capacitance(elec_circuit *circuit, int first, int second,
                                           double *capacitance) {
   const int size = circuit->size;
+  ELEC_ASSUME(first >= 0 && first < size && second >= 0 && second < size);
   elec_terminal terminals[size];
   double zeros[size], potentials[size], charges[size];
+  memset(potentials, 0, sizeof potentials);
   for (int e = 0; e < size; e++) terminals[e] = (elec_terminal){true, (e == first) - (e == second)};
   elec_circuit empty = *circuit;
+  empty.size = size; /* which tells the static analyser the length of these arrays */
   empty.zero_volt = memset(zeros, 0, sizeof zeros);
   ELEC_TRY(elec_circuit_solve(&empty, &(elec_wiring){.terminals = terminals},
                               (elec_working_point){potentials, charges, NULL}));

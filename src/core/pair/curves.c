@@ -145,7 +145,7 @@ static elec_status add_copy(elec_curves *curves, const elec_curves *from, const 
 
 static elec_status fill(elec_curves *curves, const elec_curves *earlier,
                         const elec_pair_model *model, elec_buffer *scratch) {
-  const bool reuse = memcmp(&earlier->demand, &curves->demand, sizeof curves->demand) == 0;
+  const bool reuse = elec_same_bits(&earlier->demand, &curves->demand, sizeof curves->demand);
   for (int i = 1; i < model->types; i++) {
     for (int j = i; j < model->types; j++) {
       const elec_vdw vdw = model->coeff[i * model->types + j].vdw;

@@ -89,12 +89,12 @@ ELEC_INLINE vec fourth_power(vec x) {
 
 /* A vector of pairs, with the polynomials of their shell. */
 typedef struct {
+  vec r2, slope, value;
+  vec cut2; /* less r2_offset */
   block *partner;
+  real r2_offset; /* what r2 lacks */
   int part;
   elec_entry entry;
-  vec r2, slope, value;
-  real r2_offset; /* what r2 lacks */
-  vec cut2;       /* less that */
 } lanes;
 
 /* For unit charges. Only Wolf's sum has shifts, and it is never in single precision. */
@@ -195,8 +195,8 @@ ELEC_INLINE void run_shell(const window *view, centre *atom, const elec_entry *e
 
 #define ADD_PAIRS(b)                                                                               \
   add_pairs(view, atom,                                                                            \
-            (lanes){other[(b) / PARTS], (b) % PARTS, entry[(b) / PARTS], r2[b], slope[b],          \
-                    value[b], r2_offset, cut2},                                                    \
+            (lanes){r2[b], slope[b], value[b], cut2, other[(b) / PARTS], r2_offset, (b) % PARTS,   \
+                    entry[(b) / PARTS]},                                                           \
             inner, is)
     if (is.general) {
 #pragma GCC unroll 1

@@ -50,6 +50,7 @@ double elec_vdw_reach(elec_vdw vdw) {
 int elec_damping_polynomials(int order, double p[ELEC_HIGHEST_DAMPING + 2],
                              double q[ELEC_HIGHEST_DAMPING + 2]) {
   const int terms = order == ELEC_THOLE ? 3 : order + 2;
+  ELEC_ASSUME(terms > 1 && terms <= ELEC_HIGHEST_DAMPING + 2);
   p[0] = q[0] = 1;
   for (int k = 1; k < terms; k++) {
     p[k] = k == terms - 1 ? 0 : p[k - 1] / (order == ELEC_THOLE ? 2 : k);

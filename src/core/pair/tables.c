@@ -185,7 +185,7 @@ static void fill_pair(elec_pair_tables *tables, const elec_pair_model *model, in
                       bool anew, elec_pair_staleness *stale) {
   const elec_pair_terms terms = elec_pair_terms_of(model, elec_pair_kind_of(tables, i)->type,
                                                    elec_pair_kind_of(tables, j)->type);
-  if (!anew && memcmp(&terms, elec_pair_terms_between(tables, i, j), sizeof terms) == 0) return;
+  if (!anew && elec_same_bits(&terms, elec_pair_terms_between(tables, i, j), sizeof terms)) return;
   double entry[ELEC_ROWS], *double_rows = tables->double_rows.data;
   find_entries(tables, model, &terms, entry);
   for (int side = 0; side < 2; side++) {
@@ -289,7 +289,7 @@ elec_status elec_pair_tables_fill(elec_pair_tables *tables, const elec_pair_mode
                                 (elec_curve_demand){budget.force_error, rounding_of(tables),
                                                     scales->skin, scales->length, scales->force}));
 
-  const bool anew = tables->form == ELEC_CURVE || memcmp(&before, scales, sizeof before) != 0;
+  const bool anew = tables->form == ELEC_CURVE || !elec_same_bits(&before, scales, sizeof before);
   for (int i = 0; i < kinds; i++)
     for (int j = i; j < kinds; j++) fill_pair(tables, model, i, j, anew, stale);
   tables->gaussians = false;

@@ -9,6 +9,7 @@
 
 /* The weights that sum to one and leave the least force. The newest alone, if that is not clear. */
 static void find_weights(const elec_mixer *mixer, int used, int newest, double *weights) {
+  ELEC_ASSUME(used > 0);
   double matrix[used][used], scale[used];
   for (int a = 0; a < used; a++) scale[a] = 1 / sqrt(mixer->overlap[a][a]);
   for (int a = 0; a < used; a++)

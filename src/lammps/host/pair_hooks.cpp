@@ -15,7 +15,8 @@ bool PairHooks::are_installed(const Pair &pair) {
 }
 
 PairHooks &PairHooks::on(Pair &pair) {
-  return are_installed(pair) ? of(&pair) : *new PairHooks(pair);
+  if (!are_installed(pair)) new PairHooks(pair); // which the object's table owns
+  return of(&pair);                              // NOLINT(clang-analyzer-cplusplus.NewDeleteLeaks)
 }
 
 PairHooks::PairHooks(Pair &pair) : table(&pair, this) {

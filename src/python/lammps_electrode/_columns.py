@@ -78,12 +78,14 @@ def differing(parts: Sequence[Array]) -> str:
     """Return the two means that are furthest apart, in words, if that is beyond their noise."""
     if len(parts) < 2 or not all(np.isfinite(part).all() for part in parts):
         return ""
-    if len(parts) > _MOST_PARTS:
+    if many := len(parts) > _MOST_PARTS:
         # Many runs are short ones, whose own scatter says little about the noise.
         parts = np.array_split(np.concatenate(parts), _MOST_PARTS)
     spread = max(float(part.std()) for part in parts)
     means = np.array([part.mean() for part in parts])
     errors = np.array([min(block_error(part)[0], spread) for part in parts])
+    if many:  # they are equally long, so a small error is a lucky one
+        errors = np.maximum(errors, np.median(errors))
     allowed = _SIGNIFICANT * np.hypot.outer(errors, errors) + 1e-5 * np.abs(means).max()
     if (np.abs(np.subtract.outer(means, means)) <= allowed).all():
         return ""

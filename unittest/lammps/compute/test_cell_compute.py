@@ -62,8 +62,7 @@ def test_the_potential_against_the_bulk(tmp_path, kspace, geometry):
         own = own / case.volt - exact.field * exact.x[exact.metal, 2]
         mean = weights @ felt[exact.types == 5] + np.mean(potentials[exact.problem.electrode] - own)
         error = np.abs(column(case, state, 4) - (potentials - mean)).max()
-        print(f"bulk {kspace} {geometry} {error:.1e}")
-        assert error < 2e-5
+        assert error < 1.5e-6
         assert relative(column(case, state, 1), exact.totals) < 1e-12
         assert relative(column(case, state, 2), potentials) < tolerance(case)
 

@@ -155,6 +155,9 @@ ELSEWHERE = {
     "name no pair style": "pair/test_pair_scripts.py",
     "The charges have outgrown": "fix/test_advice.py",
     "did not converge": "fix/test_advice.py",
+    "the capacitance lacks": "fix/test_reaxff.py",
+    "The shells need no integrator": "fix/test_shells.py",
+    "puts a force on the shells": "fix/test_shells.py",
     "cannot know of special_bonds": "fix/test_advice.py",
 }
 WITHOUT_WAY_OUT = ("lacks the electrodes' response",)

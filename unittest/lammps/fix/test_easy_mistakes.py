@@ -27,7 +27,7 @@ def test_a_plate_across_the_periodic_face_in_a_finite_field(tmp_path, settings, 
     whole, across = simulate_all(tmp_path, [case, shifted(case, [0, 0, shift])], ranks=2)
     metal = case.cell.types < 5
     assert relative(across.q[metal], whole.q[metal]) < tolerance(case)
-    assert relative(across.force, whole.force) < tolerance(case)
+    assert relative(across.force, whole.force) < tolerance(case, "force")
     assert across["f_e[2]"] == pytest.approx(whole["f_e[2]"], abs=1e-4)
     assert np.abs(across.atoms["c_potential"] - whole.atoms["c_potential"])[metal].max() < 1e-4
 

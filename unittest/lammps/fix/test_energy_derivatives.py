@@ -59,7 +59,7 @@ def test_finite_differences(tmp_path, mode, kspace, geometry):
         virial = global_virial(case, centre) - virial_error.sum(axis=0)
         errors.append(relative(virial[: len(strains)], slopes[2:]))
     print("finite differences:", errors)
-    assert np.max(errors) < tolerance(case)
+    assert np.max(errors) < tolerance(case, "force")
 
 
 @pytest.mark.parametrize(
@@ -94,5 +94,5 @@ def test_nve_conserves_energy_minus_the_work_of_the_source(tmp_path, geometry, k
         conserved.append(table["pe"] + table["ke"] + work)
     drift = np.ptp((4 * conserved[1] - conserved[0]) / 3)
     print("drift, work, kinetic:", drift, np.ptp(work), np.ptp(table["ke"]))
-    assert drift < tolerance(case) * np.ptp(table["ke"]) * 10
+    assert drift < tolerance(case, "force") * np.ptp(table["ke"]) * 10
     assert drift < 0.01 * np.ptp(work)

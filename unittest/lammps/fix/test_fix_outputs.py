@@ -44,7 +44,7 @@ def test_names_of_the_finite_field(tmp_path, mode, groups):
     for name, value in zip(names, expected, strict=True):
         assert relative(state[name], value) < 10 * tolerance(case), name  # differences of sums
     total = [state[f"f_e_efield[{i}]"] for i in (1, 2, 3)]
-    assert relative(total, [0, 0, push.sum()], np.abs(push).sum()) < tolerance(case)
+    assert relative(total, [0, 0, push.sum()], np.abs(push).sum()) < tolerance(case, "force")
 
 
 def test_the_scalar_is_extensive_and_the_potentials_are_not(tmp_path):

@@ -111,4 +111,4 @@ def test_forces_on_drude_pairs(tmp_path, kspace):
     state = simulate(tmp_path, case, RUN_0)
     pairs = np.array(case.cell.bonds) - 1
     expected = Exact(case, state).mechanics[1]
-    assert relative(state.force[pairs], expected[pairs]) < tolerance(case)
+    assert relative(state.force[pairs], expected[pairs]) < tolerance(case, "force")

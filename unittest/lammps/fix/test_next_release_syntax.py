@@ -54,7 +54,7 @@ def test_the_pair_keyword_equals_eta(tmp_path, kspace, geometry):
         relative(by_pair["pe"], by_fix["pe"] - energy.sum()),
         relative(global_virial(plain, by_pair), global_virial(plain, by_fix) - virial.sum(axis=0)),
     ]
-    assert np.max(errors) < tolerance(plain)
+    assert np.max(errors) < tolerance(plain, "force")
 
 
 @pytest.mark.parametrize("algo", SOLVERS)

@@ -9,18 +9,17 @@ from cases import RECORD, RUN_0
 from dense_solve import Problem
 from judge import global_virial, relative
 from reaxff import ELEMENTS, FIELD, PLAIN, reactive
-from states import history, run_scripts, simulate, simulate_all
+from states import State, history, run_scripts, simulate, simulate_all, thermo_table
 
 pytestmark = pytest.mark.skipif(not FIELD.exists(), reason="this LAMMPS has no potentials")
 ENERGY = "fix_modify e energy yes\n"
 MOVE = "velocity all create 300 7 loop geom\nfix move all nve\ntimestep 0.25\n"
-LIMITS = {"ewald": 1e-7, "pppm": 2e-6, None: 1e-8}
+LIMITS = {"ewald": 4e-8, "pppm": 4e-7, None: 2e-9}
 HELD = {"mode": "conq", "values": (-0.3, 0.3), "symm": False}
 
 
 def assert_exact(case, state):
     error = relative(state.q, reaxff.charges(case, state))
-    print(f"reaxff {case.kspace} {error:.1e}")
     assert error < LIMITS[case.kspace]
 
 
@@ -171,3 +170,24 @@ def test_bad_input(tmp_path, name):
     (tmp_path / "other").write_text(other)
     script = reactive(accuracy=1e-4, **settings).script(tmp_path, f"{commands}\nrun 0")
     assert words in runner.refused(tmp_path, script, ranks=2)
+
+
+def test_a_band_of_replicas_ends_at_exact_charges(tmp_path):
+    case = reactive(prologue="atom_modify map array")
+    then = f"""{ENERGY}
+        variable replica world 0 1 2
+        displace_atoms ions move 0 0 $(0.1*v_replica) units box
+        min_style fire
+        timestep 0.2
+        fix band ions neb 5
+        neb 0 1e-6 30 0 10 none
+        write_dump all custom dump.${{replica}} id type x y z q modify format float %.17g
+    """
+    partitions = ["-partition", "3x1", "-plog", "log", "-pscreen", "none"]
+    output = runner.launch(tmp_path, case.script(tmp_path, then), ranks=3, args=partitions)
+    assert output.status == 0, output.text
+    log = (tmp_path / "log.1").read_text()
+    runner.assert_ours(log, case.styles)
+    middle = State(output.frames("dump.1")[0], thermo_table(log), log)
+    assert np.abs(middle.x - case.cell.x).max() > 0.11
+    assert_exact(case, middle)

@@ -11,6 +11,7 @@ from cases import RECORD, RUN_0, Case, capacitor
 from judge import relative
 from polarisable import CORE_SHELL, DRUDE, SHELL, SPRINGS, wet_cell, with_room
 from scipy.optimize import brentq
+from scipy.special import erfc
 from states import run_scripts
 
 STYLE = "electrode/shells"
@@ -76,7 +77,7 @@ def test_forces_on_the_cores_are_the_slope_of_pe(tmp_path):
 
 def test_the_image_force_on_a_polarisable_ion(tmp_path):
     """The judge is a lattice of cores and shells with their mirror images. A sheet of Gaussians has
-    its mirror half their smeared thickness in front of it."""
+    its mirror half their smeared thickness in front of it, and reflects a wave k as 1 / erfc."""
     side, height, eta, spring, shell = 24, 5.0, 1.0, 30.0, -2.0
     plate = cells.melt("ew2d", ions=0, size=(1.5 * side, 1.5 * side, 14.0))
     sites = np.stack(np.meshgrid(range(side), range(side), [1]), axis=-1).reshape(-1, 3) * 1.5
@@ -92,6 +93,9 @@ def test_the_image_force_on_a_polarisable_ion(tmp_path):
     lateral2 = np.add.outer(steps**2, steps**2).ravel()
     others2, outside = lateral2[lateral2 > 0], 4 * np.sqrt(2) / (1.5 * side) ** 3 / 300.5
     charges, core = np.array([1 - shell, shell]), height - np.sqrt(2 / np.pi) / eta / 2
+    waves = np.sqrt(others2) * 2 * np.pi / (1.5 * side) ** 2
+    waves = waves[waves < 2.5]
+    excess = np.exp(-2 * waves * (height - core)) / erfc(waves / np.sqrt(2) / eta) - 1
 
     def forces(stretch):
         z = np.array([core, core + stretch])
@@ -103,6 +107,9 @@ def test_the_image_force_on_a_polarisable_ion(tmp_path):
             np.add.outer(z, z)[..., None] * (np.add.outer(z, z)[..., None] ** 2 + lateral2) ** -1.5
         )
         fields = pushes.sum(axis=2) - pulls.sum(axis=2) - 2 * z * outside
+        fields -= (
+            np.exp(-np.add.outer(z, z)[..., None] * waves) @ excess * 2 * np.pi / (1.5 * side) ** 2
+        )
         return case.coulomb * charges * (fields @ charges)
 
     stretch = brentq(lambda s: forces(s)[1] - 2 * spring * s, 0, 0.5, xtol=1e-7)

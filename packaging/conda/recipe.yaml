@@ -1,0 +1,46 @@
+# For conda-forge's LAMMPS with Open MPI. That comes without its C++ headers, so they are taken from
+# the wheel of the same release.
+package:
+  name: lammps-electrode
+  version: 0.1.0
+
+source:
+  path: ../..
+
+build:
+  number: 0
+  script:
+    - $BUILD_PREFIX/bin/python -m pip install --no-deps --target headers lammps==2025.7.22.4.0
+    - cmake -S . -B build/conda -G Ninja ${CMAKE_ARGS} -D LAMMPS_PREFIX=headers/lammps -D BUILD_MPI=on
+    - cmake --build build/conda --target install -j ${CPU_COUNT}
+    - mkdir -p $PREFIX/etc/conda/env_vars.d
+    - |
+      echo "{\"LAMMPS_PLUGIN_PATH\": \"$PREFIX/lib/lammps/plugins\"}" \
+        > $PREFIX/etc/conda/env_vars.d/lammps-electrode.json
+
+requirements:
+  build:
+    - gcc_linux-64
+    - gxx_linux-64
+    - cmake >=3.20
+    - ninja
+    - pip
+  host:
+    - fftw
+    - openblas
+    - openmpi
+  run:
+    - lammps 2025.07.22 *openmpi*
+
+tests:
+  - files:
+      source:
+        - examples/plates/in.plates
+    script:
+      - lmp -in examples/plates/in.plates
+      - "grep '^lammps-electrode .*: electrode/conp' log.lammps"
+
+about:
+  summary: Constant-potential molecular dynamics for LAMMPS, as a runtime plugin
+  license: GPL-2.0-only
+  license_file: LICENSE

@@ -1,0 +1,3 @@
+repo:
+  namespace: electrode
+  api: v2.0
