@@ -52,7 +52,8 @@ set_target_properties(electrodeplugin PROPERTIES PREFIX "" LINK_DEPENDS
 # Compiling LAMMPS's headers takes longer than any of our files does.
 set_target_properties(electrodeplugin PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 target_compile_definitions(electrodeplugin PRIVATE ELECTRODE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(electrodeplugin PRIVATE core host_lammps OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
+# LAMMPS's headers come first, as a folder with MPI's may have another atom.h.
+target_link_libraries(electrodeplugin PRIVATE host_lammps core OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 # nodelete: OpenMP and OpenBLAS threads outlive `plugin clear`.
 target_link_options(electrodeplugin PRIVATE "LINKER:--exclude-libs,ALL" "LINKER:-z,nodelete"
                     "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
