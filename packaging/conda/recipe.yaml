@@ -30,7 +30,7 @@ requirements:
     - openblas
     - openmpi
   run:
-    - lammps 2025.07.22 *openmpi*
+    - lammps ==2025.07.22 *openmpi*
 
 tests:
   - files:

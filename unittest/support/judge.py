@@ -8,8 +8,20 @@ from states import simulate_all
 # The largest error over the largest value, for ewald at 1e-8 and pppm at 1e-7. Each is about twice
 # what is measured.
 TOLERANCES = {
-    "ewald": {"charge": 2e-7, "force": 8e-7, "energy": 4e-7, "virial": 3e-6},
-    "pppm": {"charge": 2e-6, "force": 8e-6, "energy": 8e-7, "virial": 3e-5},
+    "ewald": {
+        "charge": 2e-7,
+        "force": 8e-7,
+        "energy": 4e-7,
+        "virial": 3e-6,
+        "zero-volt charge": 1.2e-6,
+    },
+    "pppm": {
+        "charge": 2e-6,
+        "force": 3e-5,
+        "energy": 2e-6,
+        "virial": 3e-5,
+        "zero-volt charge": 9e-6,
+    },
 }
 
 

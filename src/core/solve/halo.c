@@ -53,7 +53,9 @@ static bool plan(elec_halo *halo, const elec_address *originals, int *counts) {
   int *wanted = counts, *asked = counts + context->size;
   halo->place = calloc(halo->copy_count + 1, sizeof *halo->place);
   if (!halo->place || !number_originals(halo, originals, wanted)) return false;
-  MPI_Alltoall(wanted, 1, MPI_INT, asked, 1, MPI_INT, context->comm);
+  /* MPI would send to itself, which mixes up simulations on two threads of one process. */
+  asked[0] = wanted[0];
+  if (context->size > 1) MPI_Alltoall(wanted, 1, MPI_INT, asked, 1, MPI_INT, context->comm);
   if (elec_route_make(route, context, count_originals, &(tally){context->rank, wanted, asked}))
     return false;
   halo->slots = calloc(route->length + 1, sizeof *halo->slots);

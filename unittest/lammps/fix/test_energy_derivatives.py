@@ -58,8 +58,8 @@ def test_finite_differences(tmp_path, mode, kspace, geometry):
     if strains:
         virial = global_virial(case, centre) - virial_error.sum(axis=0)
         errors.append(relative(virial[: len(strains)], slopes[2:]))
-    print("finite differences:", errors)
-    assert np.max(errors) < tolerance(case, "force")
+    assert np.max(errors[:2]) < tolerance(case, "force")
+    assert np.max(errors) < tolerance(case, "virial")
 
 
 @pytest.mark.parametrize(

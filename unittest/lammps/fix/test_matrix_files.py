@@ -102,7 +102,7 @@ def test_the_built_in_reads_our_files(tmp_path, file):
     ours = simulate(tmp_path, case.but(keywords=WRITE), ranks=2)
     theirs = built_in_charges(tmp_path, case.but(keywords=f"read_{file} {file}"))
     metal = case.cell.types < 5
-    assert relative(theirs[metal], ours.q[metal]) < tolerance(case)
+    assert relative(theirs[metal], ours.q[metal]) < 2e-6  # the built-in has an error of its own
 
 
 def test_the_built_in_writes_the_same_numbers(tmp_path):

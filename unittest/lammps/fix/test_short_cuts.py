@@ -91,7 +91,7 @@ def test_the_top_electrode_stays_on_top_when_the_other_crosses_the_face(tmp_path
         for runs in ("run 5", f"run 4\n{again}run 1")
     )
     assert (whole.x[case.cell.types < 3, 2] > case.cell.x[:, 2].max() - 3).all()
-    assert relative(parts.q, whole.q) < tolerance(case)
+    assert np.abs(parts.q - whole.q).max() < 1e-8  # the accuracy, as a restart sizes the sum anew
 
 
 def test_a_stored_inverse_very_far_from_the_origin(tmp_path):
