@@ -1,17 +1,19 @@
-# For conda-forge's LAMMPS with Open MPI. That comes without its C++ headers, so they are taken from
-# the wheel of the same release.
+# For conda-forge's LAMMPS with Open MPI. That comes without its C++ headers, so first put those of
+# the wheel into build/headers, as doc/install.md says.
 package:
   name: lammps-electrode
   version: 0.1.0
 
 source:
-  path: ../..
+  - path: ../..
+  - path: ../../build/headers/lammps
+    target_directory: headers
+    use_gitignore: false
 
 build:
   number: 0
   script:
-    - $BUILD_PREFIX/bin/python -m pip install --no-deps --target headers lammps==2025.7.22.4.0
-    - cmake -S . -B build/conda -G Ninja ${CMAKE_ARGS} -D LAMMPS_PREFIX=headers/lammps -D BUILD_MPI=on
+    - cmake -S . -B build/conda -G Ninja ${CMAKE_ARGS} -D LAMMPS_PREFIX=headers -D BUILD_MPI=on
     - cmake --build build/conda --target install -j ${CPU_COUNT}
     - mkdir -p $PREFIX/etc/conda/env_vars.d
     - |
@@ -24,7 +26,6 @@ requirements:
     - gxx_linux-64
     - cmake >=3.20
     - ninja
-    - pip
   host:
     - fftw
     - openblas

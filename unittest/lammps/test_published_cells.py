@@ -30,7 +30,7 @@ def header(data, pair, faces):
         pair_style {pair}
         bond_style harmonic
         angle_style harmonic
-        read_data {SHARED_DATA / data}
+        read_data "{SHARED_DATA / data}"
     """
 
 
@@ -88,7 +88,7 @@ def test_platinum_and_water_against_metalwalls(tmp_path, kspace, algo, ranks):
     script = f"""
         units real
         atom_style charge
-        read_data {SHARED_DATA / "data.pt-water"}
+        read_data "{SHARED_DATA}/data.pt-water"
         pair_style coul/long 12
         pair_coeff * *
         kspace_style {kspace}/electrode 1e-8

@@ -313,7 +313,7 @@ elec_status elec_capacitor_charge(elec_capacitor *capacitor, const elec_wiring *
   elec_parts *parts = &capacitor->own.parts;
   const int count = capacitor->unknowns.count;
   ELEC_TRY(elec_bands_solve(&parts->circuit, wiring, point));
-  memcpy(charges, parts->at_zero_volts, count * sizeof *charges);
+  for (int n = 0; n < count; n++) charges[n] = parts->at_zero_volts[n];
   for (int e = 0; e < capacitor->unknowns.electrodes; e++)
     elec_add_scaled(count, point.potentials[e], parts->responses + (size_t)e * count, charges);
   return ELEC_OK;

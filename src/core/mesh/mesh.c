@@ -197,6 +197,15 @@ static elec_stencil_job job_of(const pass *p, const elec_brick *brick, const ele
   return (elec_stencil_job){&mesh->spline, brick, anchors, mesh->values.data, canvas, part, parts};
 }
 
+/* Clang 16 crashes on these task loops unless they name what they use. */
+static void spread(const pass *p, const double *q) {
+  const int threads = p->mesh->context.threads;
+#pragma omp taskloop grainsize(1) firstprivate(p, q, threads)
+  for (int part = 0; part < threads; part++)
+    ELEC_CALL_STENCIL(p->mesh->context.simd, p->single, elec_spread,
+                      job_of(p, &p->from->brick, p->sources, part, threads), q);
+}
+
 static void sample(const pass *p, elec_influence filter, elec_samples samples) {
   elec_mesh *mesh = p->mesh;
   const bool wanted = samples.stride > 0;
@@ -209,7 +218,7 @@ static void sample(const pass *p, elec_influence filter, elec_samples samples) {
       samples.per_node[a][d] = mesh->shape.size[a] * mesh->green.cell.reciprocal[a][d];
   const int parts = elec_task_count(&mesh->context);
   for (int set = 0; set < p->sets; set++) {
-#pragma omp taskloop grainsize(1) shared(samples)
+#pragma omp taskloop grainsize(1) shared(samples) firstprivate(mesh, p, set, parts)
     for (int part = 0; part < parts; part++)
       ELEC_CALL_STENCIL(mesh->context.simd, p->single, elec_sample,
                         job_of(p, &p->to->brick, p->targets[set], part, parts), &samples);
@@ -255,11 +264,7 @@ elec_status elec_mesh_apply(elec_mesh *mesh, const elec_wave_job *job) {
   ELEC_TRY(place_points(mesh, job, &p));
   const elec_values brick = {elec_mesh_values(mesh, &p.from->brick, p.single), p.single};
   if (!brick.data) return ELEC_NO_MEMORY;
-  const int threads = mesh->context.threads;
-#pragma omp taskloop grainsize(1) shared(p)
-  for (int part = 0; part < threads; part++)
-    ELEC_CALL_STENCIL(mesh->context.simd, p.single, elec_spread,
-                      job_of(&p, &p.from->brick, p.sources, part, threads), job->sources.q);
+  spread(&p, job->sources.q);
   /* This waits for all ranks, so it comes after the work that needs none of them. */
   ELEC_TRY(agree(&p, job));
   elec_fft_to_columns(&mesh->fft, brick, p.made);

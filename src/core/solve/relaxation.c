@@ -54,7 +54,7 @@ elec_status elec_mixer_step(elec_mixer *mixer, const elec_context *context, int 
 
   double weights[ELEC_MIXED_TRIES];
   find_weights(mixer, used, newest, weights);
-  memset(stretch, 0, length * sizeof *stretch);
+  for (size_t i = 0; i < length; i++) stretch[i] = 0;
   for (int a = 0; a < used; a++) {
     const double *earlier = tries + 2 * length * a;
     for (size_t i = 0; i < length; i++)

@@ -47,12 +47,14 @@ def test_a_minimisation_of_the_shells_alone_finds_the_same(tmp_path, case, optio
         fix hold others setforce 0 0 0
         displace_atoms mid random 0.02 0.02 0.02 5 units box
         min_modify line forcezero dmax 0.01
-        minimize 0 1e-7 300 900
+        minimize 0 1e-3 300 900
+        min_style fire  # which needs no differences of energies, and so gets further
+        minimize 0 1e-6 300 300
         unfix hold
         {RUN_0}
     """
     ours, minimised = states_of(tmp_path, case, then, **options)
-    assert np.abs(case.cell.lattice.nearest(ours.x - minimised.x)).max() < 2e-7
+    assert np.abs(case.cell.lattice.nearest(ours.x - minimised.x)).max() < 5e-9
     assert relative(ours.q, minimised.q) < 2e-7
     assert relative(ours.force, minimised.force) < 1e-5
     assert not ours.warnings

@@ -28,7 +28,7 @@ WORDS = "out of memory|in memory|Failed to allocate|bad_alloc|failed to map|Thre
 )
 def test_ladder(tmp_path, kspace, algo, threads, ladder):
     case = capacitor("ew2d", kspace, algo=algo)
-    script = f"plugin load {runner.PLUGIN_FOLDER}/electrodeplugin.so\n"
+    script = f'plugin load "{runner.PLUGIN_FOLDER}/electrodeplugin.so"\n'
     script += case.script(tmp_path, stirred() + "run 2" + RECORD)
     finished = []
     for megabytes in ladder:

@@ -26,8 +26,8 @@ STEPS = f"{MOVE}dump_modify d every 30\nrun 30"
 POTENTIALS = runner.installed("lammps") / "share" / "lammps" / "potentials"
 OVERLAID = f"pair_style hybrid/overlay {LJ} 7 8 {{}}\npair_coeff * * {LJ} 0.1 1.5\n"
 KEEPERS = {
-    "half": OVERLAID.format("eam") + f"pair_coeff 2 2 eam {POTENTIALS}/Au_u3.eam\n",
-    "full": OVERLAID.format("sw") + f"pair_coeff * * sw {POTENTIALS}/Si.sw NULL Si Si NULL\n",
+    "half": OVERLAID.format("eam") + f'pair_coeff 2 2 eam "{POTENTIALS}/Au_u3.eam"\n',
+    "full": OVERLAID.format("sw") + f'pair_coeff * * sw "{POTENTIALS}/Si.sw" NULL Si Si NULL\n',
     "all types": OVERLAID.format("soft 3.3") + "pair_coeff * * soft 3\n",
     "between types": OVERLAID.format("yukawa 0.3 9") + "pair_coeff 1 3 yukawa 20\n",
 }
