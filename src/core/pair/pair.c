@@ -76,7 +76,7 @@ static elec_status sort_atoms(elec_pair *plan, elec_pair_atoms atoms) {
   for (int i = 0; i < atoms.count; i++) {
     const int kind = kind_of_type[plan->topology.type[i]];
     const bool interacts = elec_pair_kind_of(&plan->tables, kind)->range2 > 0;
-    kinds[i] = plan->topology.takes_part[i] & interacts ? kind : -1;
+    kinds[i] = (plan->topology.takes_part[i] & interacts) ? kind : -1;
   }
   ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, kinds, plan->parts));
   for (int p = 0; p < plan->parts; p++) ELEC_TRY(clear(&plan->part[p].force, &plan->clusters, 3));

@@ -81,7 +81,10 @@ def test_a_plugin_that_does_not_load(
     if source:
         (tmp_path / "broken.c").write_text(source)
         compile_library(tmp_path / PLUGIN.name, tmp_path / "broken.c")
-    output = launch(tmp_path, 'print "the script ran"', ranks=ranks, plugin=tmp_path, timeout=60)
+    for _ in range(4):  # on a busy machine, mpiexec can drop all output of a job that aborts
+        output = launch(tmp_path, 'print "the script ran"', ranks, plugin=tmp_path, timeout=60)
+        if output.text:
+            break
     assert_stopped(output.text, output.status, "cannot load its plugin", reason, "Install the")
 
 
