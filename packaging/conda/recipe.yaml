@@ -32,6 +32,8 @@ requirements:
     - openmpi
   run:
     - lammps ==2025.07.22 *openmpi*
+    - libgomp
+    - libopenblas
 
 tests:
   - files:
