@@ -1,6 +1,6 @@
 """Times the whole step of unchanged scripts, beside the built-in package of the same LAMMPS wheel.
 
-Prints Markdown tables. Run it on an idle machine; everything takes about a quarter of an hour.
+Prints Markdown tables. Run it on an idle machine; everything takes about ten minutes.
 """
 
 import argparse
@@ -46,6 +46,7 @@ def compare(system: System, data: Path) -> None:
             ours,
             replace(ours, settings={"LAMMPS_ELECTRODE_SIMD": "avx2"}),
             replace(ours, ranks=2, threads=1),
+            replace(ours, threads=2),
         ]
         theirs, *times = whole_steps(runs, data)
     print_row([system.name, theirs, times[0], *(theirs / time for time in times)])
@@ -124,7 +125,15 @@ def main() -> None:
         print(f"{data} has no data.clandpol and pairs.clandpol, so that script is left out.")
         parts = [part for part in parts if part != "clandpol"]
     if systems := [system for system in (*SYSTEMS, *FORCE_FIELDS) if system.name in parts]:
-        print_header("Script", "Built-in (ms)", "Ours (ms)", "Ratio", "AVX2 alone", "Two ranks")
+        print_header(
+            "Script",
+            "Built-in (ms)",
+            "Ours (ms)",
+            "Ratio",
+            "AVX2 alone",
+            "Two ranks",
+            "Two threads",
+        )
         for system in systems:
             compare(system, data)
     for name, part in others.items():

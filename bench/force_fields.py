@@ -142,8 +142,12 @@ EXTRAS = (
 )
 
 
-def _reading(compute: str, column: str = "c_cell[2][3] c_cell") -> str:
-    return f"compute cell all {compute}\nfix series all ave/time 1 100 100 {column}\n"
+def _reading(compute: str, formula: str = "c_cell[2][3]+c_cell") -> str:
+    return f"""
+        compute cell all {compute}
+        variable reading equal {formula}
+        fix series all ave/time 1 100 100 v_reading
+    """
 
 
 # All sample on every step, as the first does without us.

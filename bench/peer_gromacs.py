@@ -63,7 +63,7 @@ class Gromacs:
 
     def _gmx(self, words: str) -> str:
         command = [*ONE_CORE, "gmx", "-nobackup", *words.split()]
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, errors="replace")
         if done.returncode != 0:
             raise SystemExit(f"GROMACS failed:\n{done.stderr[-2000:]}")
         return done.stdout + done.stderr

@@ -1,6 +1,6 @@
 """Times ReaxFF and shells beside LAMMPS's own ways, and shows what the long range does to water.
 
-Prints Markdown tables. Everything takes about twenty minutes.
+Prints Markdown tables. Everything takes about half an hour.
 """
 
 import argparse

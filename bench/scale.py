@@ -30,21 +30,29 @@ def typical(run: Run, data: Path) -> Estimate:
 
 def node(data: Path) -> None:
     print_header(
-        *("Script", "Ranks", "Estimated path (ms)", "Gain over one rank", "Lead over the built-in"),
-        *("The same two, waiting for messages", "", "Collective calls", "All-to-all", "Messages"),
+        *("Script", "Ranks", "Estimated path (ms)", "Waiting for messages too"),
+        *("Gain over one rank", "Collective calls", "All-to-all", "Messages"),
     )
     for system in WATER, POROUS:
         ours = replace(system, steps=STEPS)
-        with tempfile.TemporaryDirectory() as folder:
-            rival = rival_of(ours, data, folder)
-            one = typical(Run(ours), data).path
-            for ranks in 4, 16, 32:
-                found = typical(Run(ours, ranks=ranks), data)
-                theirs = estimate(Run(replace(rival, steps=10), False, ranks), data)
-                ratios = [one / found.path, theirs.path / found.path]
-                ratios += [one / found.whole_path, theirs.whole_path / found.whole_path]
-                counts = [found.collectives, found.all_to_all, found.messages]
-                print_row([system.name, ranks, found.path, *ratios, *counts])
+        one = typical(Run(ours), data).path
+        for ranks in 16, 32:
+            found = typical(Run(ours, ranks=ranks), data)
+            paths = [found.path, found.whole_path, one / found.path]
+            counts = [found.collectives, found.all_to_all, found.messages]
+            print_row([system.name, ranks, *paths, *counts])
+
+
+def lead(data: Path) -> None:
+    print_header("Ranks", "The built-in's estimated path (ms)", "Ours", "Lead")
+    ours = replace(WATER, steps=STEPS)
+    with tempfile.TemporaryDirectory() as folder:
+        rival = replace(rival_of(ours, data, folder), steps=10)
+        for ranks in 16, 32:
+            theirs, own = (
+                estimate(run, data) for run in (Run(rival, False, ranks), Run(ours, True, ranks))
+            )
+            print_row([ranks, theirs.path, own.path, theirs.path / own.path])
 
 
 def size(data: Path) -> None:
@@ -79,7 +87,7 @@ def traffic(data: Path) -> None:
 
 
 def main() -> None:
-    parts = {"node": node, "size": size, "traffic": traffic}
+    parts = {"node": node, "lead": lead, "size": size, "traffic": traffic}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; default all")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="folder of data.au-aq")

@@ -98,8 +98,15 @@ static void complete(int count, const MPI_Request *requests) {
   resumed = processor_time();                                                                      \
   return result
 
+/* Only the barriers of LAMMPS's timer mark a run. The built-in package has others in its steps. */
+static int kind_of_barrier(const void *caller) {
+  Dl_info place;
+  const int named = dladdr(caller, &place) && place.dli_sname;
+  return named && strstr(place.dli_sname, "Electrode") ? SUM : BARRIER;
+}
+
 int MPI_Barrier(MPI_Comm comm) {
-  TRACED(Barrier(comm), collective(BARRIER, comm, 0), );
+  TRACED(Barrier(comm), collective(kind_of_barrier(__builtin_return_address(0)), comm, 0), );
 }
 
 int MPI_Bcast(void *data, int n, MPI_Datatype type, int root, MPI_Comm comm) {
