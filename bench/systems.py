@@ -310,7 +310,7 @@ class SmallWater:
 
     def model(self, data: Path) -> str:
         parts = "\n".join(
-            f"include ${{data}}/examples/parts/{part}.lmp" for part in ("gold", "water", "settle")
+            f'include "${{data}}/examples/parts/{part}.lmp"' for part in ("gold", "water", "settle")
         )
         return f"""
             variable data getenv LAMMPS_ELECTRODE_DATA

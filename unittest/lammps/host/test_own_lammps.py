@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(bool(OWN_LMP), reason="takes the headers of the 
 def configure(folder, *options):
     """MPICH's compiler wrapper cannot work in a path with a space."""
     mpi = [f"-DMPI_C_HEADER_DIR={PREFIX}/include", "-DMPI_C_LIB_NAMES=mpi"]
-    mpi += [f"-DMPI_mpi_LIBRARY={PREFIX}/lib/libmpi.so.12"]
+    mpi += [f"-DMPI_mpi_LIBRARY={PREFIX}/lib/libmpi.so.12", "-DMPI_SKIP_COMPILER_WRAPPER=on"]
     return subprocess.run(
         ["cmake", "-S", PROJECT, "-B", folder, *mpi, *options],
         capture_output=True,

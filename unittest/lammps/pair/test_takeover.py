@@ -104,7 +104,7 @@ labelmap angle 1 HW-OW-HW
 pair_style lj/cut/tip4p/long OW HW OW-HW HW-OW-HW 0.1546 7 8
 bond_style harmonic
 angle_style harmonic
-include ${data}/potentials/tip4p.lmp
+include "${data}/potentials/tip4p.lmp"
 mass Ar 40
 pair_coeff Ar Ar 0.2 1.5
 pair_coeff HW Ar 5 1.5
