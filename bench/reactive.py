@@ -180,11 +180,11 @@ def shells(data: Path) -> None:
         timestep 0.0005
     """
     cases = {"shells with a mass, at 0.5 fs": Example("shells", "# Now the", light, 4000)}
-    for tolerance in 1e-2, 3e-3, 1e-3:
+    for tolerance, fs in (1e-3, 0.5), (1e-2, 2), (3e-3, 2), (1e-3, 2):
         relaxed = f"fix dipoles shells electrode/shells {tolerance}\n{start}"
-        relaxed += "fix move cores nve\ntimestep 0.002"
-        cases[f"`electrode/shells {tolerance}`, at 2 fs"] = Example(
-            "shells", "# Now the", relaxed, 1000
+        relaxed += f"fix move cores nve\ntimestep {fs / 1000}"
+        cases[f"`electrode/shells {tolerance}`, at {fs} fs"] = Example(
+            "shells", "# Now the", relaxed, round(2000 / fs)
         )
     times = whole_steps([Run(replace(case, steps=600)) for case in cases.values()], data)
     for (name, case), time in zip(cases.items(), times, strict=True):
