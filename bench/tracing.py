@@ -27,7 +27,6 @@ class Estimate:
     log: str
     path: float  # ms, if a rank waits for the others only in the collective calls
     whole_path: float  # ms, if it also waits for each message
-    work: float  # ms, the mean over the ranks
     collectives: float
     all_to_all: float
     messages: float
@@ -100,7 +99,6 @@ def estimate(run: Run, data: Path) -> Estimate:
         log,
         path=1000 * _path(traces) / steps,
         whole_path=1000 * _whole_path(traces) / steps,
-        work=1000 * sum(calls[:, SECONDS].sum() for calls in traces) / steps / run.ranks,
         collectives=float(np.sum(kinds < BARRIER) / steps),
         all_to_all=float(np.sum(kinds == ALL_TO_ALL) / steps),
         messages=max(float(np.sum(calls[:, KIND] == SEND)) for calls in traces) / steps,

@@ -1,7 +1,6 @@
 """Makes a site of the Markdown files. The README is its first page, and lists the others."""
 
 import re
-from pathlib import Path
 
 from docutils.nodes import Element, SkipNode
 from latex2mathml.converter import convert
@@ -37,9 +36,9 @@ FUNCTIONS = """
 """
 
 
-def contents() -> str:
+def contents(readme: str) -> str:
     """Return a list of pages for each row of the README's last table."""
-    manual = (Path(__file__).parents[1] / "README.md").read_text("utf-8").partition("## Manual")[2]
+    manual = readme.partition("## Manual")[2]
     rows = re.findall(r"^\| (.*?) \| (.*\]\(.*) \|$", manual, re.MULTILINE)
     pages = {part: "\n".join(re.findall(r"\]\((.*?)\)", links)) for part, links in rows}
     return "".join(f"\n```{{toctree}}\n:hidden:\n:caption: {p}\n{pages[p]}\n```\n" for p in pages)
@@ -47,7 +46,10 @@ def contents() -> str:
 
 def complete(app: Sphinx, name: str, source: list[str]) -> None:
     """Add what would not read well as plain Markdown."""
-    source[0] += {"README": contents(), "doc/python": FUNCTIONS}.get(name, "")
+    if name == "README":
+        source[0] += contents(source[0])
+    elif name == "doc/python":
+        source[0] += FUNCTIONS
     # LAMMPS's comments, quotes and variables look like a shell's.
     source[0] = source[0].replace("```lammps\n", "```sh\n")
 

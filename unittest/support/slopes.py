@@ -2,6 +2,8 @@
 
 import numpy as np
 from cases import RUN_0
+from judge import global_virial
+from states import history
 
 STEP = 1e-3
 RATES = (1.7, 2.9, 4.3)  # atom `id` moves by sin(rate * id) along x, y and z
@@ -36,3 +38,12 @@ def mismatch(case, states, all_in_pe=False):
     terms = centre.force * np.sin(np.outer(centre.atoms["id"], RATES)) * moved[:, None]
     slope = (energy(case, ahead, all_in_pe) - energy(case, behind, all_in_pe)) / (2 * STEP)
     return abs(terms.sum() + slope) / np.linalg.norm(terms)
+
+
+def stretch(folder, case, commands, axis, step):
+    """The virial along an axis, and the slope of pe as the box is stretched along it."""
+    then = commands + RUN_0
+    for scale in 1 + step, (1 - step) / (1 + step):
+        then += f"change_box all {axis} scale {scale} remap\n{RUN_0}"
+    centre, wide, narrow = history(folder, case, then)
+    return global_virial(case, centre)["xyz".index(axis)], (wide["pe"] - narrow["pe"]) / (2 * step)

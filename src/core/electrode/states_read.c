@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#define COMPLAIN(file, ...) snprintf((file)->problem, sizeof(file)->problem, __VA_ARGS__)
-
 /* No energy in eV, or density per atom, is beyond this. */
 static const double LARGEST_VALUE = 1e9;
 enum { MOST_ROWS = 10000000 };
@@ -17,16 +15,16 @@ static void check_row(const elec_number_lines *lines, elec_file *file, long coun
                       two_numbers *table, int last) {
   const double *row = table[last];
   if (count == ELEC_NOT_A_NUMBER)
-    COMPLAIN(file, "line %ld: '%s' is not a number", lines->line, lines->bad_field);
+    ELEC_COMPLAIN(file, "line %ld: '%s' is not a number", lines->line, lines->bad_field);
   else if (count != 2)
-    COMPLAIN(file, "line %ld has %ld numbers, not 2%s", lines->line, count,
-             count > 2 ? ". Add up any columns for the spins, and use decimal points" : "");
+    ELEC_COMPLAIN(file, "line %ld has %ld numbers, not 2%s", lines->line, count,
+                  count > 2 ? ". Add up any columns for the spins, and use decimal points" : "");
   else if (row[1] < 0)
-    COMPLAIN(file, "line %ld has a negative density", lines->line);
+    ELEC_COMPLAIN(file, "line %ld has a negative density", lines->line);
   else if (fabs(row[0]) > LARGEST_VALUE || row[1] > LARGEST_VALUE || last == MOST_ROWS)
-    COMPLAIN(file, "line %ld has too large a number, or the file too many lines", lines->line);
+    ELEC_COMPLAIN(file, "line %ld has too large a number, or the file too many lines", lines->line);
   else if (last > 0 && (row[0] - table[last - 1][0]) * (table[last - 1][0] - table[0][0]) < 0)
-    COMPLAIN(file, "the energy in line %ld is out of order", lines->line);
+    ELEC_COMPLAIN(file, "the energy in line %ld is out of order", lines->line);
 }
 
 /* The names of the columns may come before the first row. */
@@ -48,7 +46,7 @@ static elec_status read_rows(elec_number_lines *lines, elec_file *file, elec_buf
 
 static void put_in_order(elec_file *file, two_numbers *table, int rows) {
   if (rows < 2) {
-    COMPLAIN(file, "it has fewer than two rows of numbers");
+    ELEC_COMPLAIN(file, "it has fewer than two rows of numbers");
     return;
   }
   const bool falls = table[0][0] > table[rows - 1][0];
@@ -59,8 +57,8 @@ static void put_in_order(elec_file *file, two_numbers *table, int rows) {
     memcpy(table[high], row, sizeof row);
   }
   if (!(table[0][0] < 0 && table[rows - 1][0] > 0))
-    COMPLAIN(file, "its energies run from %g to %g, but the neutral Fermi level must be at 0",
-             table[0][0], table[rows - 1][0]);
+    ELEC_COMPLAIN(file, "its energies run from %g to %g, but the neutral Fermi level must be at 0",
+                  table[0][0], table[rows - 1][0]);
 }
 
 static elec_status read_table(const elec_context *context, elec_file *file, elec_buffer *storage,
@@ -68,7 +66,7 @@ static elec_status read_table(const elec_context *context, elec_file *file, elec
   file->problem[0] = '\0';
   if (context->rank == 0) {
     elec_number_lines lines;
-    if (!elec_number_lines_open(&lines, file->path)) COMPLAIN(file, "%s", strerror(errno));
+    if (!elec_number_lines_open(&lines, file->path)) ELEC_COMPLAIN(file, "%s", strerror(errno));
     lines.any_last_number = true;
     const elec_status status = read_rows(&lines, file, storage, rows);
     elec_number_lines_close(&lines);

@@ -5,6 +5,8 @@
 
 #include "core/matrix/matrix.h"
 
+#include <stdio.h>
+
 ELEC_BEGIN_C
 
 typedef struct {
@@ -12,6 +14,9 @@ typedef struct {
   const int64_t *ids; /* of our rows */
   char problem[256];
 } elec_file;
+
+/* Sets the problem, with the arguments of printf. */
+#define ELEC_COMPLAIN(file, ...) snprintf((file)->problem, sizeof(file)->problem, __VA_ARGS__)
 
 /* A file that is already there is replaced only once the new one is complete. */
 elec_status elec_matrix_write(const elec_matrix *matrix, elec_file *file);

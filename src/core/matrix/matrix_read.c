@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COMPLAIN(file, ...) snprintf((file)->problem, sizeof(file)->problem, __VA_ARGS__)
-
 typedef struct {
   double id;
   int row;
@@ -22,21 +20,21 @@ static bool read_line(elec_number_lines *lines, elec_file *file, int size, int r
                       double *values) {
   const long count = elec_number_lines_next(lines, values, size);
   if (count == ELEC_NOT_A_NUMBER)
-    COMPLAIN(file, "line %ld: '%s' is not a number", lines->line, lines->bad_field);
+    ELEC_COMPLAIN(file, "line %ld: '%s' is not a number", lines->line, lines->bad_field);
   else if (count == ELEC_CUT_NUMBER)
-    COMPLAIN(file, "it is truncated within a number in line %ld", lines->line);
+    ELEC_COMPLAIN(file, "it is truncated within a number in line %ld", lines->line);
   else if (count == ELEC_END_OF_FILE && row == 0)
-    COMPLAIN(file, "it is empty, or truncated before its first line");
+    ELEC_COMPLAIN(file, "it is empty, or truncated before its first line");
   else if (count == ELEC_END_OF_FILE)
-    COMPLAIN(file, "it is truncated after line %ld, with %d of %d rows", lines->line, row - 1,
-             size);
+    ELEC_COMPLAIN(file, "it is truncated after line %ld, with %d of %d rows", lines->line, row - 1,
+                  size);
   else if (count != size && row == 0)
-    COMPLAIN(file,
-             "it is for other atoms: line %ld lists %ld IDs, but the electrodes have %d atoms",
-             lines->line, count, size);
+    ELEC_COMPLAIN(file,
+                  "it is for other atoms: line %ld lists %ld IDs, but the electrodes have %d atoms",
+                  lines->line, count, size);
   else if (count != size)
-    COMPLAIN(file, "line %ld has %ld numbers, not %d: it is %s", lines->line, count, size,
-             count < size ? "truncated" : "damaged, or written with decimal commas");
+    ELEC_COMPLAIN(file, "line %ld has %ld numbers, not %d: it is %s", lines->line, count, size,
+                  count < size ? "truncated" : "damaged, or written with decimal commas");
   return count == size;
 }
 
@@ -48,8 +46,8 @@ static void match_ids(const elec_number_lines *lines, elec_file *file, int size,
   for (int i = 0; i < size; i++) {
     listed_atom *match = bsearch(&(listed_atom){ids[i], 0}, ours, size, sizeof *ours, by_id);
     if (!match || match->row < 0) {
-      COMPLAIN(file, "it is for other atoms: line %ld lists ID %.15g%s", lines->line, ids[i],
-               match ? " twice" : ", which is no electrode atom");
+      ELEC_COMPLAIN(file, "it is for other atoms: line %ld lists ID %.15g%s", lines->line, ids[i],
+                    match ? " twice" : ", which is no electrode atom");
       return;
     }
     row_of[i] = match->row;
@@ -63,7 +61,7 @@ static elec_status read_all(elec_matrix *matrix, elec_file *file, elec_number_li
   const int size = matrix->size;
   const bool reader = context->rank == 0;
   if (reader && !elec_number_lines_open(lines, file->path))
-    COMPLAIN(file, "%s", strerror(errno));
+    ELEC_COMPLAIN(file, "%s", strerror(errno));
   else if (reader && read_line(lines, file, size, 0, values))
     match_ids(lines, file, size, values, ours, row_of);
   ELEC_TRY(elec_file_agree(context, file));
@@ -84,7 +82,7 @@ static elec_status read_all(elec_matrix *matrix, elec_file *file, elec_number_li
   }
   elec_matrix_mirror(matrix);
   if (reader && elec_number_lines_next(lines, values, size) != ELEC_END_OF_FILE)
-    COMPLAIN(file, "line %ld follows the last of the %d rows", lines->line, size);
+    ELEC_COMPLAIN(file, "line %ld follows the last of the %d rows", lines->line, size);
   return elec_file_agree(context, file);
 }
 

@@ -22,7 +22,7 @@ elec_status elec_file_agree(const elec_context *context, elec_file *file) {
 }
 
 static void note_errno(elec_file *file) {
-  if (!file->problem[0]) snprintf(file->problem, sizeof file->problem, "%s", strerror(errno));
+  if (!file->problem[0]) ELEC_COMPLAIN(file, "%s", strerror(errno));
 }
 
 static elec_status begin(const elec_context *context, int size, elec_file *file, output *out) {

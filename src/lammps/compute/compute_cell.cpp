@@ -3,7 +3,7 @@
 #include "atom.h"
 #include "update.h"
 
-#include <numeric>
+#include <algorithm>
 
 namespace lammps_electrode {
 
@@ -84,7 +84,7 @@ double ComputeCell::bulk_potential() {
   double mean = elec_layer_potential(
                     &box, &model.kspace->green_function(), model.kspace->dipole_term(), layer,
                     {charges.x, charges.q, widths_for_points(charges)}, atom->nlocal) -
-                excess / std::accumulate(atoms.sizes.begin(), atoms.sizes.end(), 0.0);
+                excess / atoms.total_conductors();
   elec_sum(&model.context, &mean, 1);
   if (const FiniteField *field = fix->finite_field())
     mean -= applied_field() * field->image_in_gap((layer.low + layer.high) / 2);

@@ -68,8 +68,7 @@ double ComputeGap::uptake_per_atom(double net) const {
          "electrode/conp",
          id, property, net, options.name);
   const bool constrained = options.neutral() || options.qtotal || !driven;
-  const std::vector<double> &sizes = electrodes->atoms.sizes;
-  return constrained ? -net / std::accumulate(sizes.begin(), sizes.end(), 0.0) : 0;
+  return constrained ? -net / electrodes->atoms.total_conductors() : 0;
 }
 
 double ComputeGap::convention(const elec_atoms &before, const double *q) const {

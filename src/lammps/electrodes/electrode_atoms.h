@@ -73,6 +73,7 @@ public:
 
   int count() const { return static_cast<int>(own.size()); }
   int conductors() const { return first[options.size()]; } // the slots before the molecules
+  double total_conductors() const { return elec_local_sum(options.size(), sizes.data()); }
   elec_points points() const { return {count(), x.data()}; }
   elec_unknowns unknowns() const { return {count(), options.size(), first.data()}; }
 

@@ -93,9 +93,7 @@ void FixElectrode::prepare_run() {
   if (!groups.any_dynamic()) groups.check_members();
   groups.mark_union();
   groups.take_over_filling();
-  int moved = 0;
-  for (const Fix *fix : modify->get_fix_list()) moved |= fix->time_integrate ? fix->groupbit : 0;
-  integrated = groups.any_in(moved);
+  integrated = groups.any_in(integrated_groups(lmp));
   audit.check_sources();
   for (auto &electrode : options.electrodes) electrode.value.look_up(lmp);
   if (options.qtotal) options.qtotal->look_up(lmp);

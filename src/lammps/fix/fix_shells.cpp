@@ -74,8 +74,7 @@ void FixShells::prepare_run() {
     stop(FLERR, lmp,
          "fix electrode/shells needs a bond style, newton on and run_style verlet, and no "
          "accelerator but opt or omp");
-  int moved = 0;
-  for (const Fix *fix : modify->get_fix_list()) moved |= fix->time_integrate ? fix->groupbit : 0;
+  const int moved = integrated_groups(lmp);
   const auto is_moved = [&](int mask) { return mask & groupbit && mask & moved; };
   if (on_any_rank(lmp, std::any_of(atom->mask, atom->mask + atom->nlocal, is_moved)))
     warn_once(FLERR, lmp, warned_motion,

@@ -3,6 +3,7 @@
 #include "comm.h"
 #include "compute.h"
 #include "domain.h"
+#include "fix.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "update.h"
@@ -104,6 +105,13 @@ bool tallies_were_read(LAMMPS *lmp) {
 
 bool lists_are_new(LAMMPS *lmp) {
   return lmp->neighbor->ago == 0;
+}
+
+int integrated_groups(LAMMPS *lmp) {
+  int mask = 0;
+  for (const LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list())
+    if (fix->time_integrate) mask |= fix->groupbit;
+  return mask;
 }
 
 elec_cell box_cell(LAMMPS *lmp) {

@@ -46,6 +46,9 @@ bool tallies_were_read(LAMMPS *lmp);
 // Whether LAMMPS has built its lists for this very step.
 bool lists_are_new(LAMMPS *lmp);
 
+// The mask of the groups whose atoms some fix moves.
+int integrated_groups(LAMMPS *lmp);
+
 // The simulation box, without any padding.
 elec_cell box_cell(LAMMPS *lmp);
 

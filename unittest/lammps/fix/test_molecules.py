@@ -9,7 +9,7 @@ import runner
 import slopes
 from cases import GEOMETRIES, RECORD, RUN_0, ByAtom, capacitor, stirred
 from exact import Exact
-from judge import global_virial, judge, relative, tolerance
+from judge import judge, relative, tolerance
 from states import history, run_scripts, simulate
 
 WATERS = 5
@@ -66,13 +66,9 @@ def test_forces_are_the_slope_of_pe(tmp_path, case):
 
 
 def test_the_pressure_is_the_slope_of_pe(tmp_path):
-    case, step = wet("periodic"), 1e-4
-    then = f"{NUMBERS}fix_modify e energy yes\n{RUN_0}"
-    for scale in 1 + step, (1 - step) / (1 + step):
-        then += f"change_box all y scale {scale} remap\n{RUN_0}"
-    centre, wide, narrow = history(tmp_path, case, then)
-    slope = (wide["pe"] - narrow["pe"]) / (2 * step)
-    assert global_virial(case, centre)[1] == pytest.approx(-slope, rel=1e-4)
+    commands = f"{NUMBERS}fix_modify e energy yes\n"
+    virial, slope = slopes.stretch(tmp_path, wet("periodic"), commands, "y", 1e-4)
+    assert virial == pytest.approx(-slope, rel=1e-4)
 
 
 def test_the_chosen_tolerance_conserves_the_energy(tmp_path):

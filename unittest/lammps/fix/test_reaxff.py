@@ -7,7 +7,7 @@ import runner
 import slopes
 from cases import RECORD, RUN_0
 from dense_solve import Problem
-from judge import global_virial, relative
+from judge import relative
 from reaxff import ELEMENTS, FIELD, PLAIN, reactive
 from states import State, history, run_scripts, simulate, simulate_all, thermo_table
 
@@ -73,13 +73,8 @@ def test_forces_are_the_slope_of_pe(tmp_path, case):
 
 
 def test_the_pressure_is_the_slope_of_pe(tmp_path):
-    case, step = reactive("periodic"), 1e-5
-    then = ENERGY + RUN_0
-    for scale in 1 + step, (1 - step) / (1 + step):
-        then += f"change_box all z scale {scale} remap\n{RUN_0}"
-    centre, wide, narrow = history(tmp_path, case, then)
-    slope = (wide["pe"] - narrow["pe"]) / (2 * step)
-    assert global_virial(case, centre)[2] == pytest.approx(-slope, abs=2e-3)
+    virial, slope = slopes.stretch(tmp_path, reactive("periodic"), ENERGY, "z", 1e-5)
+    assert virial == pytest.approx(-slope, abs=2e-3)
 
 
 def test_a_minimisation_ends_at_exact_charges(tmp_path):
