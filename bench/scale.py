@@ -5,8 +5,8 @@ The ranks may outnumber the cores, so all times on more than one rank are estima
 
 import argparse
 import re
-import statistics
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,40 +19,51 @@ from tracing import Estimate, estimate
 SINGLE = Case("au-aq", kspace="pppm/electrode 1e-5", keywords="algo cg 1e-8", cutoff=9, steps=40)
 LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
 HUGE = replace(SINGLE, replicate="12 11 1", steps=2)
-STEPS, ROUNDS = 40, 3
+STEPS = 40
 
 
-def typical(run: Run, data: Path) -> Estimate:
-    estimates = [estimate(run, data) for _ in range(ROUNDS)]
-    middle = statistics.median_low(one.path for one in estimates)
-    return next(one for one in estimates if one.path == middle)
+def _both_ways(runs: Sequence[Run], data: Path) -> list[tuple[Estimate, Estimate]]:
+    alone, sharing = (estimate(runs, data, alone=alone) for alone in (True, False))
+    return list(zip(alone, sharing, strict=True))
 
 
 def node(data: Path) -> None:
     print_header(
-        *("Script", "Ranks", "Estimated path (ms)", "Waiting for messages too"),
-        *("Gain over one rank", "Collective calls", "All-to-all", "Messages"),
+        *("Script", "Ranks", "Estimated path, alone (ms)", "Waiting for messages too", "Gain"),
+        *("Sharing the cores (ms)", "Gain", "Collective calls", "All-to-all", "Messages"),
     )
     for system in WATER, POROUS:
-        ours = replace(system, steps=STEPS)
-        one = typical(Run(ours), data).path
-        for ranks in 16, 32:
-            found = typical(Run(ours, ranks=ranks), data)
-            paths = [found.path, found.whole_path, one / found.path]
-            counts = [found.collectives, found.all_to_all, found.messages]
-            print_row([system.name, ranks, *paths, *counts])
+        runs = [Run(replace(system, steps=STEPS), ranks=ranks) for ranks in (1, 16, 32)]
+        found = _both_ways(runs, data)
+        for run, (alone, sharing) in zip(runs, found, strict=True):
+            paths = [alone.path, alone.whole_path, found[0][0].path / alone.path]
+            paths += [sharing.path, found[0][1].path / sharing.path]
+            counts = [alone.collectives, alone.all_to_all, alone.messages]
+            print_row([system.name, run.ranks, *paths, *counts])
 
 
 def lead(data: Path) -> None:
-    print_header("Ranks", "The built-in's estimated path (ms)", "Ours", "Lead")
+    print_header(
+        *("Ranks", "The built-in's estimated path, alone (ms)", "Ours", "Lead"),
+        *("Sharing the cores (ms)", "Ours", "Lead"),
+    )
     ours = replace(WATER, steps=STEPS)
     with tempfile.TemporaryDirectory() as folder:
-        rival = replace(rival_of(ours, data, folder), steps=10)
+        rival = rival_of(ours, data, folder)
         for ranks in 16, 32:
-            theirs, own = (
-                estimate(run, data) for run in (Run(rival, False, ranks), Run(ours, True, ranks))
-            )
-            print_row([ranks, theirs.path, own.path, theirs.path / own.path])
+            found = _both_ways([Run(rival, False, ranks), Run(ours, True, ranks)], data)
+            pairs = [(theirs.path, own.path) for theirs, own in zip(*found, strict=True)]
+            print_row([ranks, *(number for a, b in pairs for number in (a, b, a / b))])
+
+
+def threads(data: Path) -> None:
+    """A rank that replays has real cores for its threads, and so as many as the machine has."""
+    print_header("Script", "Cores", "Estimated path of ranks (ms)", "With two threads each")
+    for system in WATER, POROUS:
+        for cores in 16, 32:
+            runs = [Run(replace(system, steps=STEPS), True, cores // n, n) for n in (1, 2)]
+            found = estimate(runs, data, alone=True)
+            print_row([system.name, cores, *(one.whole_path for one in found)])
 
 
 def size(data: Path) -> None:
@@ -81,13 +92,13 @@ def traffic(data: Path) -> None:
         "Ranks", "Mesh (MB)", "Peak memory (MB)", "Sent per step (MB)", "Largest message (MB)"
     )
     for ranks in 4, 16, 64:
-        found = estimate(Run(HUGE, ranks=ranks), data)
+        (found,) = estimate([Run(HUGE, ranks=ranks)], data, alone=False, rounds=1)
         mesh = float(re.findall(r"Largest mesh of a rank: (\S+)", found.log)[-1])
         print_row([ranks, mesh, found.peak_memory, found.sent, found.largest_message])
 
 
 def main() -> None:
-    parts = {"node": node, "lead": lead, "size": size, "traffic": traffic}
+    parts = {"node": node, "lead": lead, "threads": threads, "size": size, "traffic": traffic}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; default all")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="folder of data.au-aq")

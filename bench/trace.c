@@ -1,189 +1,227 @@
-/* Preloaded into each rank by tracing.py. For every call of MPI that can make a rank wait, it
-   writes four doubles to the file trace.RANK: the processor time spent outside MPI since the last
-   one, the kind of call, the other rank, and the bytes if the plugin has made the call. The last
-   record has the peak memory. */
+/* Preloaded into each rank by tracing.py. It follows the steps of the run that starts after the
+   script has written the file `ready`. For every call of MPI that can make a rank wait, it writes
+   four doubles to the file trace.RANK: the time spent outside MPI since the last one, the kind of
+   call, the other rank, and the bytes if the plugin has made the call. The last record has the peak
+   memory. */
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier): dladdr needs it
+#include "tape.h"
+
 #include <dlfcn.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
-enum { SUM, ALL_TO_ALL, BARRIER, SEND, RECEIVE, END };
+enum { SUM, ALL_TO_ALL, END, SEND, RECEIVE };
 enum { MOST_PENDING = 4096 };
 
 static FILE *file;
+static bool finished;
 static double worked, resumed;
-static struct {
-  MPI_Request request;
+
+typedef struct {
+  const MPI_Request *request;
   int source;
-} pending[MOST_PENDING];
+  void *data;
+  size_t place, bytes;
+} receipt;
+static receipt pending[MOST_PENDING];
 static int pending_count;
 
-/* Of all threads. */
-static double processor_time(void) {
+/* Ranks that share the cores can only count their processor time. */
+static double now(void) {
   struct timespec time;
-  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+  clock_gettime(tape_replays() ? CLOCK_MONOTONIC : CLOCK_PROCESS_CPUTIME_ID, &time);
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
 static void record(int kind, int other, double bytes) {
-  if (!file) {
-    char name[32];
-    int rank = 0;
-    PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    snprintf(name, sizeof name, "trace.%d", rank);
-    file = fopen(name, "wb");
-  }
   const double fields[] = {worked, kind, other, bytes};
   if (file) fwrite(fields, sizeof fields, 1, file);
   worked = 0;
 }
 
+static size_t bytes_of(size_t count, MPI_Datatype type) {
+  int size = 0;
+  PMPI_Type_size(type, &size);
+  return count * size;
+}
+
 /* dladdr is slow, so its answers are kept. */
-static double bytes_of(const void *caller, double count, MPI_Datatype type) {
+static bool is_in_plugin(const void *caller) {
   static const void *callers[251];
-  static int in_plugin[251];
+  static bool answers[251];
   const size_t slot = (size_t)caller % 251;
   if (callers[slot] != caller) {
     Dl_info place;
     callers[slot] = caller;
-    in_plugin[slot] = dladdr(caller, &place) && strstr(place.dli_fname, "electrodeplugin");
+    answers[slot] = dladdr(caller, &place) && strstr(place.dli_fname, "electrodeplugin");
   }
-  int size = 0;
-  PMPI_Type_size(type, &size);
-  return in_plugin[slot] * count * size;
+  return answers[slot];
 }
 
-static int size_of(MPI_Comm comm) {
+static size_t size_of(MPI_Comm comm) {
   int size = 0;
   PMPI_Comm_size(comm, &size);
   return size;
 }
 
-static void collective(int kind, MPI_Comm comm, double bytes) {
-  if (size_of(comm) == size_of(MPI_COMM_WORLD)) record(kind, 0, bytes);
-}
-
-static double sum_of(const int *counts, MPI_Comm comm) {
-  double sum = 0;
-  for (int rank = 0; rank < size_of(comm); rank++) sum += counts[rank];
+static size_t sum_of(const int *counts, MPI_Comm comm) {
+  size_t sum = 0;
+  for (size_t rank = 0; rank < size_of(comm); rank++) sum += counts[rank];
   return sum;
 }
 
-static void expect(const MPI_Request *request, int source) {
-  if (pending_count == MOST_PENDING) return;
-  pending[pending_count].request = *request;
-  pending[pending_count++].source = source;
+static void collective(int kind, MPI_Comm comm, double sent) {
+  if (size_of(comm) == size_of(MPI_COMM_WORLD)) record(kind, 0, sent);
 }
 
-static void complete(int count, const MPI_Request *requests) {
-  for (int k = 0; k < count; k++) {
-    for (int n = 0; n < pending_count; n++) {
-      if (pending[n].request != requests[k]) continue;
-      record(RECEIVE, pending[n].source, 0);
-      pending[n] = pending[--pending_count];
-      break;
-    }
+static void arrive(void *data, size_t count, MPI_Datatype type) {
+  const size_t bytes = bytes_of(count, type);
+  tape_deliver(tape_advance(bytes), data, bytes);
+}
+
+static void arrive_from_all(void *data, const int counts[], const int starts[], MPI_Datatype type,
+                            MPI_Comm comm) {
+  for (size_t rank = 0; rank < size_of(comm); rank++)
+    arrive((char *)data + bytes_of(starts[rank], type), counts[rank], type);
+}
+
+static void expect(const MPI_Request *request, int source, void *data, size_t bytes) {
+  if (file && pending_count < MOST_PENDING)
+    pending[pending_count++] = (receipt){request, source, data, tape_advance(bytes), bytes};
+}
+
+static void complete(const MPI_Request *request) {
+  for (receipt *one = pending; one < pending + pending_count; one++) {
+    if (one->request != request) continue;
+    record(RECEIVE, one->source, 0);
+    tape_deliver(one->place, one->data, one->bytes);
+    *one = pending[--pending_count];
+    return;
   }
 }
 
-#define BYTES(count, type) bytes_of(__builtin_return_address(0), count, type)
-#define TRACED(call, before, after)                                                                \
-  worked += processor_time() - resumed;                                                            \
-  before;                                                                                          \
-  const int result = PMPI_##call;                                                                  \
-  after;                                                                                           \
-  resumed = processor_time();                                                                      \
+/* In a replay, collective calls are left out, and messages go to nobody. */
+#define TOGETHER(call) (tape_replays() ? MPI_SUCCESS : PMPI_##call)
+#define PEER(rank) (tape_replays() ? MPI_PROC_NULL : (rank))
+#define SENT(count, type)                                                                          \
+  (double)(is_in_plugin(__builtin_return_address(0)) * bytes_of(count, type))
+#define TRACED(call, ...)                                                                          \
+  worked += now() - resumed;                                                                       \
+  const int result = call;                                                                         \
+  __VA_ARGS__;                                                                                     \
+  resumed = now();                                                                                 \
   return result
 
-/* Only the barriers of LAMMPS's timer mark a run. The built-in package has others in its steps. */
-static int kind_of_barrier(const void *caller) {
+/* The barriers of LAMMPS's timer mark a run. The built-in package has others in its steps. */
+static void pass_barrier(const void *caller, MPI_Comm comm) {
   Dl_info place;
-  const int named = dladdr(caller, &place) && place.dli_sname;
-  return named && strstr(place.dli_sname, "Electrode") ? SUM : BARRIER;
+  if (dladdr(caller, &place) && place.dli_sname && strstr(place.dli_sname, "Electrode")) {
+    collective(SUM, comm, 0);
+  } else if (file) {
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    record(END, 0, 1024.0 * (double)usage.ru_maxrss);
+    fclose(file);
+    file = NULL;
+    finished = true;
+    tape_stop();
+  } else if (!finished && access("ready", F_OK) == 0) {
+    char name[32];
+    int rank = 0;
+    PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    snprintf(name, sizeof name, "trace.%d", rank);
+    file = fopen(name, "wb");
+    worked = 0;
+    tape_start();
+  }
 }
 
 int MPI_Barrier(MPI_Comm comm) {
-  TRACED(Barrier(comm), collective(kind_of_barrier(__builtin_return_address(0)), comm, 0), );
+  TRACED(TOGETHER(Barrier(comm)), pass_barrier(__builtin_return_address(0), comm));
 }
 
 int MPI_Bcast(void *data, int n, MPI_Datatype type, int root, MPI_Comm comm) {
-  TRACED(Bcast(data, n, type, root, comm), collective(SUM, comm, BYTES(n, type)), );
+  TRACED(TOGETHER(Bcast(data, n, type, root, comm)), collective(SUM, comm, SENT(n, type)),
+         arrive(data, n, type));
 }
 
 int MPI_Allreduce(const void *out, void *in, int n, MPI_Datatype type, MPI_Op op, MPI_Comm comm) {
-  TRACED(Allreduce(out, in, n, type, op, comm), collective(SUM, comm, BYTES(n, type)), );
+  TRACED(TOGETHER(Allreduce(out, in, n, type, op, comm)), collective(SUM, comm, SENT(n, type)),
+         arrive(in, n, type));
 }
 
 int MPI_Allgather(const void *out, int m, MPI_Datatype sent, void *in, int n, MPI_Datatype type,
                   MPI_Comm comm) {
-  TRACED(Allgather(out, m, sent, in, n, type, comm),
-         collective(SUM, comm, BYTES(n, type) * size_of(comm)), );
+  TRACED(TOGETHER(Allgather(out, m, sent, in, n, type, comm)),
+         collective(SUM, comm, SENT(n * size_of(comm), type)), arrive(in, n * size_of(comm), type));
 }
 
 int MPI_Allgatherv(const void *out, int m, MPI_Datatype sent, void *in, const int counts[],
                    const int starts[], MPI_Datatype type, MPI_Comm comm) {
-  TRACED(Allgatherv(out, m, sent, in, counts, starts, type, comm),
-         collective(SUM, comm, BYTES(sum_of(counts, comm), type)), );
+  TRACED(TOGETHER(Allgatherv(out, m, sent, in, counts, starts, type, comm)),
+         collective(SUM, comm, SENT(sum_of(counts, comm), type)),
+         arrive_from_all(in, counts, starts, type, comm));
 }
 
 int MPI_Alltoall(const void *out, int m, MPI_Datatype sent, void *in, int n, MPI_Datatype type,
                  MPI_Comm comm) {
-  TRACED(Alltoall(out, m, sent, in, n, type, comm),
-         collective(ALL_TO_ALL, comm, BYTES(n, type) * size_of(comm)), );
+  TRACED(TOGETHER(Alltoall(out, m, sent, in, n, type, comm)),
+         collective(ALL_TO_ALL, comm, SENT(n * size_of(comm), type)),
+         arrive(in, n * size_of(comm), type));
 }
 
 int MPI_Alltoallv(const void *out, const int out_counts[], const int out_starts[],
                   MPI_Datatype sent, void *in, const int counts[], const int starts[],
                   MPI_Datatype type, MPI_Comm comm) {
-  TRACED(Alltoallv(out, out_counts, out_starts, sent, in, counts, starts, type, comm),
-         collective(ALL_TO_ALL, comm, BYTES(sum_of(out_counts, comm), sent)), );
+  TRACED(TOGETHER(Alltoallv(out, out_counts, out_starts, sent, in, counts, starts, type, comm)),
+         collective(ALL_TO_ALL, comm, SENT(sum_of(out_counts, comm), sent)),
+         arrive_from_all(in, counts, starts, type, comm));
 }
 
 int MPI_Send(const void *out, int n, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
-  TRACED(Send(out, n, type, to, tag, comm), record(SEND, to, BYTES(n, type)), );
+  TRACED(PMPI_Send(out, n, type, PEER(to), tag, comm), record(SEND, to, SENT(n, type)));
 }
 
 int MPI_Isend(const void *out, int n, MPI_Datatype type, int to, int tag, MPI_Comm comm,
               MPI_Request *request) {
-  TRACED(Isend(out, n, type, to, tag, comm, request), record(SEND, to, BYTES(n, type)), );
+  TRACED(PMPI_Isend(out, n, type, PEER(to), tag, comm, request), record(SEND, to, SENT(n, type)));
 }
 
 int MPI_Recv(void *in, int n, MPI_Datatype type, int from, int tag, MPI_Comm comm,
              MPI_Status *status) {
-  TRACED(Recv(in, n, type, from, tag, comm, status), record(RECEIVE, from, 0), );
+  TRACED(PMPI_Recv(in, n, type, PEER(from), tag, comm, status), record(RECEIVE, from, 0),
+         arrive(in, n, type));
 }
 
 int MPI_Irecv(void *in, int n, MPI_Datatype type, int from, int tag, MPI_Comm comm,
               MPI_Request *request) {
-  TRACED(Irecv(in, n, type, from, tag, comm, request), , expect(request, from));
+  TRACED(PMPI_Irecv(in, n, type, PEER(from), tag, comm, request),
+         expect(request, from, in, bytes_of(n, type)));
 }
 
 int MPI_Sendrecv(const void *out, int m, MPI_Datatype sent, int to, int out_tag, void *in, int n,
                  MPI_Datatype type, int from, int tag, MPI_Comm comm, MPI_Status *status) {
-  TRACED(Sendrecv(out, m, sent, to, out_tag, in, n, type, from, tag, comm, status),
-         record(SEND, to, BYTES(m, sent)), record(RECEIVE, from, 0));
+  TRACED(PMPI_Sendrecv(out, m, sent, PEER(to), out_tag, in, n, type, PEER(from), tag, comm, status),
+         record(SEND, to, SENT(m, sent)), record(RECEIVE, from, 0), arrive(in, n, type));
 }
 
 int MPI_Wait(MPI_Request *request, MPI_Status *status) {
-  TRACED(Wait(request, status), complete(1, request), );
+  TRACED(PMPI_Wait(request, status), complete(request));
 }
 
 int MPI_Waitall(int count, MPI_Request requests[], MPI_Status *statuses) {
-  TRACED(Waitall(count, requests, statuses), complete(count, requests), );
+  TRACED(PMPI_Waitall(count, requests, statuses),
+         for (int n = 0; n < count; n++) complete(requests + n));
 }
 
-/* Whichever comes first, the caller goes on to wait for them all. */
+/* Always the first that is open, so that a replay has the order of its recording. */
 int MPI_Waitany(int count, MPI_Request requests[], int *index, MPI_Status *status) {
-  TRACED(Waitany(count, requests, index, status), complete(count, requests), );
-}
-
-int MPI_Finalize(void) {
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  record(END, 0, 1024.0 * (double)usage.ru_maxrss);
-  if (file) fclose(file);
-  return PMPI_Finalize();
+  for (*index = 0; *index < count; ++*index)
+    if (requests[*index] != MPI_REQUEST_NULL) return MPI_Wait(requests + *index, status);
+  *index = MPI_UNDEFINED;
+  return MPI_SUCCESS;
 }

@@ -1,12 +1,15 @@
 """Estimates a step on more ranks than the machine has cores, from a trace of its calls of MPI.
 
-The counts are exact. The paths are sums of processor time: they leave out the network, and they
-include the cold caches of ranks that share a core.
+The counts are exact. The paths are sums of the times between the calls, so they leave out the
+network. Ranks that share the cores evict each other's data from the caches at every wait. Ranks
+that replay their messages (tape.h) each run alone, as they would on a node.
 """
 
+import re
 import subprocess
 import tempfile
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -15,7 +18,7 @@ import numpy as np
 from measure import PREFIX, Run, measure
 from numpy.typing import NDArray
 
-SUM, ALL_TO_ALL, BARRIER, SEND, RECEIVE, END = range(6)
+SUM, ALL_TO_ALL, END, SEND, RECEIVE = range(5)
 SECONDS, KIND, OTHER, BYTES = range(4)
 Calls = NDArray[np.float64]
 
@@ -38,20 +41,14 @@ class Estimate:
 @cache
 def _tracer() -> tempfile.TemporaryDirectory[str]:
     folder = tempfile.TemporaryDirectory()
-    source, library = Path(__file__).with_name("trace.c"), Path(folder.name) / "trace.so"
-    command = ["cc", "-O", "-shared", "-fPIC", "-I", f"{PREFIX}/include", str(source), "-o"]
-    subprocess.run([*command, str(library)], check=True)
+    sources = [str(Path(__file__).with_name(name)) for name in ("trace.c", "tape.c")]
+    command = ["cc", "-O", "-shared", "-fPIC", "-I", f"{PREFIX}/include", *sources, "-o"]
+    subprocess.run([*command, f"{folder.name}/trace.so"], check=True)
     return folder
 
 
-def _steps_of(calls: Calls) -> Calls:
-    """LAMMPS has a barrier before and after the steps of a run, and one more as it ends."""
-    first, last = np.flatnonzero(calls[:, KIND] == BARRIER)[-3:-1]
-    return calls[first + 1 : last + 1]
-
-
 def _path(traces: list[Calls]) -> float:
-    clocks = [np.cumsum(calls[:, SECONDS])[calls[:, KIND] <= BARRIER] for calls in traces]
+    clocks = [np.cumsum(calls[:, SECONDS])[calls[:, KIND] <= END] for calls in traces]
     return float(np.diff(clocks, prepend=0).max(axis=0).sum())
 
 
@@ -72,7 +69,7 @@ def _whole_path(traces: list[Calls]) -> float:
                     under_way[rank, int(other)].append(clocks[rank])
                 else:
                     clocks[rank] = max(clocks[rank], under_way[int(other), rank].popleft())
-        if all(queue[0][KIND] <= BARRIER for queue in queues):
+        if all(queue[0][KIND] <= END for queue in queues):
             last = max(c + q.popleft()[SECONDS] for c, q in zip(clocks, queues, strict=True))
             clocks = [last] * len(traces)
         elif sum(map(len, queues)) == before:
@@ -80,29 +77,50 @@ def _whole_path(traces: list[Calls]) -> float:
     return clocks[0]
 
 
-def estimate(run: Run, data: Path) -> Estimate:
-    """Do `run` under the tracer."""
+def _trace(run: Run, data: Path, folder: Path, tape: str) -> tuple[str, list[Calls]]:
     settings = {
         **run.settings,
+        **({"TRACE_TAPE": tape} if tape else {}),
+        **({} if tape == "replay" else {"OMP_WAIT_POLICY": "passive"}),
         "LD_PRELOAD": f"{_tracer().name}/trace.so",
-        "OMP_WAIT_POLICY": "passive",
         "MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1",
         "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "20",
     }
-    steps = run.case.steps
-    with tempfile.TemporaryDirectory() as folder:
-        log = measure(replace(run, settings=settings), data, Path(folder)).log
-        whole = [np.fromfile(f"{folder}/trace.{r}").reshape(-1, 4) for r in range(run.ranks)]
-    traces = [_steps_of(calls) for calls in whole]
+    (folder / "ready").unlink(missing_ok=True)
+    log = measure(replace(run, settings=settings), data, folder).log
+    return log, [np.fromfile(folder / f"trace.{rank}").reshape(-1, 4) for rank in range(run.ranks)]
+
+
+def _thermo_of(log: str) -> list[str]:
+    return re.findall(r"^ +\d+ +[-\d][-+\d.e ]*$", log, re.MULTILINE)
+
+
+def _summary(rounds: Sequence[tuple[str, list[Calls]]], steps: int) -> Estimate:
+    """Every round makes the same calls. A rank's median time for each leaves out interruptions."""
+    by_rank = zip(*(traces for _, traces in rounds), strict=True)
+    traces = [np.median(np.array(calls), axis=0) for calls in by_rank]
     kinds = traces[0][:, KIND]
     return Estimate(
-        log,
+        rounds[0][0],
         path=1000 * _path(traces) / steps,
         whole_path=1000 * _whole_path(traces) / steps,
-        collectives=float(np.sum(kinds < BARRIER) / steps),
+        collectives=float(np.sum(kinds < END) / steps),
         all_to_all=float(np.sum(kinds == ALL_TO_ALL) / steps),
         messages=max(float(np.sum(calls[:, KIND] == SEND)) for calls in traces) / steps,
-        sent=max(float(calls[:, BYTES].sum()) for calls in traces) / steps / 2**20,
-        largest_message=max(float(calls[:, BYTES].max()) for calls in traces) / 2**20,
-        peak_memory=max(float(calls[-1, BYTES]) for calls in whole) / 2**20,
+        sent=max(float(calls[:-1, BYTES].sum()) for calls in traces) / steps / 2**20,
+        largest_message=max(float(calls[:-1, BYTES].max()) for calls in traces) / 2**20,
+        peak_memory=max(float(calls[-1, BYTES]) for calls in traces) / 2**20,
     )
+
+
+def estimate(runs: Sequence[Run], data: Path, *, alone: bool, rounds: int = 3) -> list[Estimate]:
+    """Do the runs under the tracer, by turns. With `alone`, their ranks replay one at a time."""
+    with tempfile.TemporaryDirectory() as name:
+        places = [(run, data, Path(tempfile.mkdtemp(dir=name))) for run in runs]
+        recorded = [_thermo_of(_trace(*place, "record")[0]) for place in places if alone]
+        found = [
+            [_trace(*place, "replay" if alone else "") for place in places] for _ in range(rounds)
+        ]
+    if alone and any([_thermo_of(log) for log, _ in one] != recorded for one in found):
+        raise SystemExit("A replay has other results than its recording")
+    return [_summary([one[n] for one in found], run.case.steps) for n, run in enumerate(runs)]

@@ -20,29 +20,45 @@ static size_t larger(size_t a, size_t b) {
   return a > b ? a : b;
 }
 
+/* The two passes over a twin both write whole lines, which is several times faster than across
+   them. So the second reads across the lines of the first, and those are an odd number of cache
+   lines apart, lest they all compete for one place in the cache. */
+static int pitch_for(int length) {
+  return (length + 3) / 4 * 4 | 4;
+}
+
+static fftw_plan plan_lines(fftw_iodim along, fftw_iodim lines, elec_direction direction,
+                            double complex *in, double complex *out) {
+  pthread_mutex_lock(&planner);
+  /* Plans that are estimated, not measured, make runs repeat bit for bit. */
+  fftw_plan plan = fftw_plan_guru_dft(1, &along, 1, &lines, in, out,
+                                      direction == ELEC_FORWARD ? FFTW_FORWARD : FFTW_BACKWARD,
+                                      FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+  pthread_mutex_unlock(&planner);
+  return plan;
+}
+
 elec_status elec_fft_init(elec_fft *fft, const elec_context *context, const elec_cell *cell,
                           const elec_mesh_shape *shape) {
   *fft = (elec_fft){.context = *context};
   ELEC_TRY(elec_pencils_init(&fft->pencils, context, cell, shape));
   const int *size = shape->size, member = fft->pencils.seat.member;
   if (member < 0) return ELEC_OK;
-  const int rows = elec_rows_of(&fft->pencils, member).count;
-  const int strips = elec_strip_count(&fft->pencils, member);
-  const size_t longest = larger((size_t)rows * size[0], (size_t)strips * size[1]);
-  fft->scratch_stride = (larger(longest, size[2]) / 4 + 1) * 4;
+  const int lines[3] = {elec_rows_of(&fft->pencils, member).count,
+                        elec_strip_count(&fft->pencils, member), 1};
+  for (int a = 0; a < 3; a++)
+    fft->scratch_stride =
+        larger(fft->scratch_stride, (size_t)pitch_for(lines[a]) * pitch_for(size[a]));
   double complex *in =
       elec_reserve(&fft->scratch, 2 * context->threads * fft->scratch_stride * sizeof *in);
   if (!in) return ELEC_NO_MEMORY;
-  double complex *out = in + fft->scratch_stride;
-  const int lines[3] = {rows, strips, 1}, stride[3] = {1, strips, 1}, apart[3] = {size[0], 1, 1};
-  /* Plans that are estimated, not measured, make runs repeat bit for bit. */
   for (int n = 0; n < 6; n++) {
-    const int a = n / 2, direction = n % 2;
-    pthread_mutex_lock(&planner);
-    fft->plans[a][direction] = fftw_plan_many_dft(
-        1, &size[a], lines[a], in, NULL, stride[a], apart[a], out, NULL, stride[a], apart[a],
-        direction ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE | (a < 2 ? FFTW_DESTROY_INPUT : 0));
-    pthread_mutex_unlock(&planner);
+    const int a = n / 2, length = size[a];
+    const elec_direction direction = n % 2;
+    const bool across = a == (direction == ELEC_FORWARD);
+    const fftw_iodim along = {length, across ? pitch_for(lines[a]) : 1, 1};
+    const fftw_iodim apart = {lines[a], across ? 1 : length, across ? length : pitch_for(length)};
+    fft->plans[a][direction] = plan_lines(along, apart, direction, in, in + fft->scratch_stride);
     if (!fft->plans[a][direction]) return ELEC_NO_MEMORY;
   }
   return ELEC_OK;
@@ -98,26 +114,29 @@ static void copy_patches(twin_job job, double complex *rows) {
   }
 }
 
-/* Between this member's rows of waves and the pieces for the members of its team. */
+/* Between this member's rows of waves and the pieces for the members of its team. Like the waves,
+   a piece runs by row on the way forward, and by wave on the way back. */
 static void copy_rows(twin_job job, double complex *waves) {
   const elec_pencils *pencils = &job.fft->pencils;
-  const int rows = elec_rows_of(pencils, pencils->seat.member).count, length = pencils->size[0];
+  const size_t rows = elec_rows_of(pencils, pencils->seat.member).count;
+  const int length = pencils->size[0], last = pencils->last_wave, members = pencils->members;
   const bool forward = job.direction == ELEC_FORWARD;
-  if (!forward) memset(waves, 0, sizeof *waves * rows * length);
-  for (int member = 0; member < pencils->members; member++) {
+  const size_t pitch = pitch_for(forward ? length : (int)rows);
+  if (!forward)
+    memset(waves + (last + 1) * pitch, 0, (length - 2 * last - 1) * pitch * sizeof *waves);
+  for (int member = 0; member < members; member++) {
     double complex *piece = (double complex *)job.fft->strips.data +
                             job.path->to_strips.out[member].at +
-                            (size_t)job.t * rows * elec_strip_count(pencils, member);
-    for (double complex *row = waves; row < waves + (size_t)rows * length; row += length) {
-      for (int n = member; n <= pencils->last_wave; n += pencils->members, piece += 2) {
-        if (forward) {
-          piece[0] = row[n];
-          piece[1] = row[n ? length - n : 0];
-        } else {
-          row[n ? length - n : 0] = piece[1];
-          row[n] = piece[0];
-        }
+                            job.t * rows * elec_strip_count(pencils, member);
+    for (const double complex *row = waves; forward && row < waves + rows * pitch; row += pitch) {
+      for (int n = member; n <= last; n += members, piece += 2) {
+        piece[0] = row[n];
+        piece[1] = row[n ? length - n : 0];
       }
+    }
+    for (int n = member; !forward && n <= last; n += members, piece += 2 * rows) {
+      memcpy(waves + n * pitch, piece, rows * sizeof *piece);
+      if (n) memcpy(waves + (length - n) * pitch, piece + rows, rows * sizeof *piece);
     }
   }
 }
@@ -126,13 +145,16 @@ static void copy_rows(twin_job job, double complex *waves) {
 static void copy_strips(twin_job job, double complex *strips) {
   const elec_pencils *pencils = &job.fft->pencils;
   const size_t width = elec_strip_count(pencils, pencils->seat.member);
+  const bool forward = job.direction == ELEC_FORWARD;
+  const size_t pitch = pitch_for(forward ? (int)width : pencils->size[1]);
   for (int member = 0; member < pencils->members; member++) {
-    const size_t count = width * elec_rows_of(pencils, member).count;
-    double complex *piece =
-        (double complex *)job.fft->strips.data + job.path->to_strips.in[member].at + job.t * count;
-    const bool forward = job.direction == ELEC_FORWARD;
-    memcpy(forward ? strips : piece, forward ? piece : strips, count * sizeof *piece);
-    strips += count;
+    const elec_run rows = elec_rows_of(pencils, member);
+    double complex *piece = (double complex *)job.fft->strips.data +
+                            job.path->to_strips.in[member].at + job.t * width * rows.count;
+    for (int row = rows.first; forward && row < rows.first + rows.count; row++, piece += width)
+      memcpy(strips + row * pitch, piece, width * sizeof *piece);
+    for (size_t strip = 0; !forward && strip < width; strip++, piece += rows.count)
+      memcpy(piece, strips + strip * pitch + rows.first, rows.count * sizeof *piece);
   }
 }
 

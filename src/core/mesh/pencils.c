@@ -39,12 +39,13 @@ int elec_strip_count(const elec_pencils *pencils, int member) {
 }
 
 static elec_column column_at(const elec_pencils *pencils, int n0, int n1) {
-  const int *size = pencils->size, strips = elec_strip_count(pencils, pencils->seat.member);
+  const int *size = pencils->size;
   const bool whole = pencils->members == 1;
   const int strip = whole ? n0 : 2 * (n0 / pencils->members);
   const int mirror = whole ? elec_wrap(-n0, size[0]) : strip + (n0 > 0);
-  return (elec_column){
-      {n0, n1}, elec_wrap(n1, size[1]) * strips + strip, elec_wrap(-n1, size[1]) * strips + mirror};
+  return (elec_column){{n0, n1},
+                       strip * size[1] + elec_wrap(n1, size[1]),
+                       mirror * size[1] + elec_wrap(-n1, size[1])};
 }
 
 elec_status elec_pencils_init(elec_pencils *pencils, const elec_context *context,
@@ -63,9 +64,9 @@ elec_status elec_pencils_init(elec_pencils *pencils, const elec_context *context
   const size_t room = (size_t)(elec_strip_count(pencils, member) / 2 + 1) * size[1];
   pencils->columns = elec_reserve(&pencils->storage, room * sizeof(elec_column));
   if (!pencils->columns) return ELEC_NO_MEMORY;
-  for (int n1 = -most[1]; member >= 0 && n1 <= most[1]; n1++)
-    for (int n0 = member; n0 <= pencils->last_wave; n0 += pencils->members)
-      if ((n0 > 0 || n1 >= 0) && elec_column_distance2(cell, n0, n1) <= cutoff2)
+  for (int n0 = member; member >= 0 && n0 <= pencils->last_wave; n0 += pencils->members)
+    for (int n1 = n0 ? -most[1] : 0; n1 <= most[1]; n1++)
+      if (elec_column_distance2(cell, n0, n1) <= cutoff2)
         pencils->columns[pencils->column_total++] = column_at(pencils, n0, n1);
   return ELEC_OK;
 }

@@ -20,10 +20,11 @@ typedef union {
 #define FOR_EACH_ORDER(order, call) call(order)
 #else
 #define FOR_EACH_ORDER(order, call)                                                                \
-  ((order) == BY_PRECISION(5, 8) ? call(BY_PRECISION(5, 8))                                        \
-   : (order) == 7                ? call(7)                                                         \
-   : (order) == 6                ? call(6)                                                         \
-                                 : call(order))
+  ((order) == 8                        ? call(8)                                                   \
+   : (order) == 7                      ? call(7)                                                   \
+   : (order) == 6                      ? call(6)                                                   \
+   : BY_PRECISION((order) == 5, false) ? call(5)                                                   \
+                                       : call(order))
 #endif
 
 /* The first `count` entries of a list. */
