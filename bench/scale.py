@@ -15,8 +15,9 @@ from everyday import rival_of
 from measure import DEFAULT_DATA, Run, data_folder, measure, print_header, print_row
 from systems import POROUS, WATER
 from tracing import Estimate, estimate
+from turns import take_turns
 
-SINGLE = Case("au-aq", kspace="pppm/electrode 1e-5", keywords="algo cg 1e-8", cutoff=9, steps=40)
+SINGLE = Case("au-aq", kspace="pppm/electrode 1e-5", keywords="algo cg 1e-8", cutoff=9)
 LARGE, COPIES = replace(SINGLE, replicate="6 5 1"), 30
 HUGE = replace(SINGLE, replicate="12 11 1", steps=2)
 STEPS = 40
@@ -68,23 +69,21 @@ def threads(data: Path) -> None:
 
 def size(data: Path) -> None:
     print_header("One rank", "Single cell", "6 x 5 cells", "Ratio per atom")
-    # The short run is repeated round the long one, as a shared machine's speed drifts.
-    singles = [measure(Run(case), data) for case in (*[SINGLE] * 3, LARGE, *[SINGLE] * 4)]
-    large = singles.pop(3)
-    single = sorted(singles, key=lambda timing: timing.step)[len(singles) // 2]
+    # The short run comes before and after the long one, as a shared machine's speed drifts.
+    runs = [Run(replace(case, steps=100), pinned=True) for case in (SINGLE, LARGE, SINGLE)]
+    (before,), (long,), (after,) = take_turns([[run] for run in runs], data, stride=20)
+    one, many = (before.step_of_turns + after.step_of_turns) / 2, long.step_of_turns
+    print_row(["whole step (ms)", one, many, many / one / COPIES])
+    iterations = [timing.number("CG iterations per step:") for timing in (before, long)]
+    print_row(["iterations per step", *iterations, ""])
+
+    single, large = (measure(Run(replace(case, steps=2)), data) for case in (SINGLE, LARGE))
     charges = [timing.number("first charge") for timing in (single, large)]
     texts = [f"{value:.6f}" for value in (*charges, charges[1] / charges[0] / COPIES)]
     print_row(["charge on the top electrode (e)", *texts])
-    for name, attribute in {
-        "whole step (ms)": "step",
-        "Kspace + Modify (ms)": "long_range",
-        "set-up (s)": "setup",
-        "peak memory (MB)": "megabytes",
-    }.items():
+    for name, attribute in ("set-up (s)", "setup"), ("peak memory (MB)", "megabytes"):
         one, many = getattr(single, attribute), getattr(large, attribute)
         print_row([name, one, many, many / one / COPIES])
-    iterations = [timing.number("CG iterations per step:") for timing in (single, large)]
-    print_row(["iterations per step", *iterations, ""])
 
 
 def traffic(data: Path) -> None:

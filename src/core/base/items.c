@@ -44,10 +44,7 @@ int elec_longest_side(const elec_item_box *box) {
   return side_of(box, wider) > side_of(box, 2) ? wider : 2;
 }
 
-/* Moves to the front the `wanted` items that are lowest along the longest side. */
-static void select_lowest(elec_item *items, int count, int wanted, const elec_item_box *box) {
-  const int axis = elec_longest_side(box), next = (axis + 1) % 3, last = (axis + 2) % 3;
-  const int slant = side_of(box, next) > side_of(box, last) ? next : last;
+void elec_select_lowest(elec_item *items, int count, int wanted, int axis, int slant) {
   while (wanted > 0 && wanted < count) {
     const float a = key_of(&items[count / 6], axis, slant),
                 b = key_of(&items[count / 2], axis, slant),
@@ -79,6 +76,8 @@ static inline int bin_of(float place, float last) {
 void elec_cut_items(elec_item *items, elec_item *spare, const elec_item_box *box, int pieces,
                     const int *ends) {
   const int axis = elec_longest_side(box), count = ends[pieces - 1];
+  const int next = (axis + 1) % 3, third = (axis + 2) % 3;
+  const int slant = side_of(box, next) > side_of(box, third) ? next : third;
   const int bins = count < MOST_BINS ? count : MOST_BINS;
   const float low = box->low[axis], last = (float)(bins - 1), scale = last / side_of(box, axis);
   int start[MOST_BINS + 1];
@@ -94,6 +93,6 @@ void elec_cut_items(elec_item *items, elec_item *spare, const elec_item_box *box
     const int bin = BIN_OF(items[ends[n]]), before = n ? ends[n - 1] : 0;
     const int first = bin && start[bin - 1] > before ? start[bin - 1] : before;
     if (8 * (start[bin] - first - 3) > ends[n] - before)
-      select_lowest(items + first, start[bin] - first, ends[n] - first, box);
+      elec_select_lowest(items + first, start[bin] - first, ends[n] - first, axis, slant);
   }
 }

@@ -1,5 +1,7 @@
 #include "core/base/route.h"
 
+#include <stdlib.h>
+
 /* The host's own messages on this communicator have the tag 0. */
 enum { TAG = 8191 };
 
@@ -26,6 +28,27 @@ elec_status elec_route_make(elec_route *route, const elec_context *context, elec
     if (rank != me) route->length += piece.count;
   }
   return ELEC_OK;
+}
+
+typedef struct {
+  int me;
+  const int *sent, *received;
+} tally;
+
+static size_t count_announced(const void *data, int from, int to) {
+  const tally *counts = data;
+  return from == counts->me ? counts->sent[to] : counts->received[from];
+}
+
+elec_status elec_route_announce(elec_route *route, const elec_context *context, const int *counts) {
+  int *received = calloc(context->size, sizeof *received);
+  if (!received) return ELEC_NO_MEMORY;
+  /* MPI would send to itself, which mixes up simulations on two threads of one process. */
+  if (context->size > 1) MPI_Alltoall(counts, 1, MPI_INT, received, 1, MPI_INT, context->comm);
+  const elec_status status =
+      elec_route_make(route, context, count_announced, &(tally){context->rank, counts, received});
+  free(received);
+  return status;
 }
 
 void elec_route_release(elec_route *route) {

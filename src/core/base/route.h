@@ -24,6 +24,10 @@ typedef size_t elec_route_count(const void *data, int from, int to);
 
 elec_status elec_route_make(elec_route *route, const elec_context *context, elec_route_count *count,
                             const void *data);
+
+/* The same where only the senders know: this rank has `counts[r]` values for rank r. Collective. */
+elec_status elec_route_announce(elec_route *route, const elec_context *context, const int *counts);
+
 void elec_route_release(elec_route *route);
 
 typedef enum { ELEC_FORWARD, ELEC_BACKWARD } elec_direction;

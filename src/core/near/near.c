@@ -35,11 +35,12 @@ void elec_near_destroy(elec_near *near) {
   free(near);
 }
 
-void elec_near_allow_rounding(elec_near *near, double distance) {
-  near->allowed_rounding = distance;
+void elec_near_allow_rounding(elec_near *near, double distance, bool in_potential) {
+  near->rounds_gaussians = distance > 0;
+  near->allowed_rounding = in_potential ? distance : 0;
   /* The series may err as much as that displacement does in a term near the cutoff. */
   const elec_screening screening = near->job.screening;
-  if (distance > 0)
+  if (near->allowed_rounding > 0)
     near->job.rough_series =
         elec_erf_series_fit(fmax(screening.g * screening.cutoff, 1), distance / screening.cutoff);
 }

@@ -44,8 +44,9 @@ elec_near *elec_near_create(const elec_context *context, const elec_screening *s
 void elec_near_destroy(elec_near *near);
 
 /* Lets the rough sums over later lists be in single precision, if that moves no atom by more than
-   `distance`. Not for Wolf's sum. */
-void elec_near_allow_rounding(elec_near *near, double distance);
+   `distance`. Without `in_potential` that holds for elec_near_gaussian alone. Not for Wolf's sum.
+ */
+void elec_near_allow_rounding(elec_near *near, double distance, bool in_potential);
 
 /* Lists the pairs, which hold until a width changes or an atom has moved by half the `skin`.
    Results come in the order of `targets`, whose indices must outlive the lists. */

@@ -92,7 +92,7 @@ static void tabulate(elec_near *near) {
 /* Shielded terms are dear, so they are always stored, by the first sum that needs them. */
 void elec_near_freeze(elec_near *near) {
   if (near->job.screening.shielded) return;
-  if (near->allowed_rounding > 0) store_overlaps(near);
+  if (near->rounds_gaussians) store_overlaps(near);
   if (near->gaussian_only) return;
   size_t bytes = 0;
   for (int part = 0; part < near->parts; part++) bytes += term_bytes(near, part);

@@ -21,7 +21,8 @@ struct elec_near {
   bool single;                 /* a rough sum of the screened term is in single precision */
   bool frozen, overlaps_known; /* both terms of the potential are stored; the Gaussian field is */
   enum { ELEC_MOVING, ELEC_PAUSED, ELEC_STORED } state;
-  double allowed_rounding;
+  bool rounds_gaussians;
+  double allowed_rounding; /* in the potential */
   int parts;
   elec_tree targets, sources;
   elec_buffer clusters, float_clusters, charges, candidates;

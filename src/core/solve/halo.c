@@ -36,27 +36,13 @@ static bool number_originals(elec_halo *halo, const elec_address *originals, int
   return true;
 }
 
-typedef struct {
-  int me;
-  const int *wanted, *asked;
-} tally;
-
-static size_t count_originals(const void *data, int from, int to) {
-  const tally *counts = data;
-  return from == counts->me ? counts->wanted[to] : counts->asked[from];
-}
-
-/* `counts` is zeros, two for each rank. */
-static bool plan(elec_halo *halo, const elec_address *originals, int *counts) {
+/* `wanted` is a zero for each rank. */
+static bool plan(elec_halo *halo, const elec_address *originals, int *wanted) {
   const elec_context *context = &halo->context;
   elec_route *route = &halo->route;
-  int *wanted = counts, *asked = counts + context->size;
   halo->place = calloc(halo->copy_count + 1, sizeof *halo->place);
-  if (!halo->place || !number_originals(halo, originals, wanted)) return false;
-  /* MPI would send to itself, which mixes up simulations on two threads of one process. */
-  asked[0] = wanted[0];
-  if (context->size > 1) MPI_Alltoall(wanted, 1, MPI_INT, asked, 1, MPI_INT, context->comm);
-  if (elec_route_make(route, context, count_originals, &(tally){context->rank, wanted, asked}))
+  if (!halo->place || !number_originals(halo, originals, wanted) ||
+      elec_route_announce(route, context, wanted) != ELEC_OK)
     return false;
   halo->slots = calloc(route->length + 1, sizeof *halo->slots);
   halo->values = calloc(route->length + 1, sizeof *halo->values);
@@ -74,7 +60,7 @@ elec_halo *elec_halo_create(const elec_context *context, int count, const elec_a
   elec_halo *halo = malloc(sizeof *halo);
   if (!halo) return NULL;
   *halo = (elec_halo){.context = *context, .copy_count = count};
-  int *counts = calloc(2 * (size_t)context->size, sizeof *counts);
+  int *counts = calloc(context->size, sizeof *counts);
   const bool made = counts && plan(halo, originals, counts);
   free(counts);
   if (made) return halo;
@@ -101,10 +87,11 @@ void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, dou
     copies[index ? index[i] : i] = halo->values[halo->place[i]];
 }
 
-void elec_halo_add_back(elec_halo *halo, const double *copies, double *owned) {
+void elec_halo_add_back(elec_halo *halo, const double *copies, const int *index, double *owned) {
   const elec_route *route = &halo->route;
   memset(halo->values, 0, route->length * sizeof(double));
-  for (int i = 0; i < halo->copy_count; i++) halo->values[halo->place[i]] += copies[i];
+  for (int i = 0; i < halo->copy_count; i++)
+    halo->values[halo->place[i]] += copies[index ? index[i] : i];
   elec_route_run(route, &halo->context, ELEC_FORWARD, halo->values, sizeof(double));
   for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++)
     for (size_t at = piece->at; at < piece->at + piece->count; at++)

@@ -27,7 +27,8 @@ void elec_molecules_yield(const elec_molecules *molecules, const double *potenti
 void elec_molecules_meet_totals(elec_molecules *molecules, const double *like, double *charges);
 
 /* Finds the first of this rank's `count` IDs that some rank has among the molecules, or zero. */
-int64_t elec_molecules_find_any(const elec_molecules *molecules, int count, const int64_t *ids);
+elec_status elec_molecules_find_any(const elec_molecules *molecules, int count, const int64_t *ids,
+                                    int64_t *found);
 
 ELEC_END_C
 #endif

@@ -170,8 +170,9 @@ void ChargeSolver::refuse_split_molecules() const {
   std::vector<int64_t> others;
   for (int i = 0; i < atom->nlocal; i++)
     if (atoms.electrode_of_atom(i) < options.size()) others.push_back(atom->molecule[i]);
-  const int64_t split =
-      elec_molecules_find_any(molecules.get(), static_cast<int>(others.size()), others.data());
+  int64_t split = 0;
+  check(lmp, elec_molecules_find_any(molecules.get(), static_cast<int>(others.size()),
+                                     others.data(), &split));
   refuse_if_any(lmp, split == 0
                          ? ""
                          : compose("{}: molecule {} is split between a group of molecules and "

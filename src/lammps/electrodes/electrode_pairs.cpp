@@ -9,15 +9,16 @@ namespace lammps_electrode {
 // Electrodes move far less than the liquid, so their skin is only this share of the cutoff.
 constexpr double ELECTRODE_SKIN_SHARE = 0.05;
 
-Near make_near(LAMMPS *lmp, const CoulombModel &model, bool gaussian_only, double rounding) {
+Near make_near(LAMMPS *lmp, const CoulombModel &model, bool gaussian_only, double rounding,
+               bool in_potential) {
   Near near(allocated(lmp, elec_near_create(&model.context, &model.screening, gaussian_only)));
-  elec_near_allow_rounding(near.get(), rounding);
+  elec_near_allow_rounding(near.get(), rounding, in_potential);
   return near;
 }
 
-void ElectrodePairs::plan(bool with_products, double allowed_rounding) {
-  products = with_products;
-  pairs = make_near(lmp, model, !products, allowed_rounding);
+void ElectrodePairs::plan(Products wanted, double allowed_rounding) {
+  products = wanted != Products::NONE;
+  pairs = make_near(lmp, model, !products, allowed_rounding, wanted != Products::EXACT);
   listed_own = -1;
   copied_for = 0;
 }

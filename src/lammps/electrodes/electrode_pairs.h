@@ -10,15 +10,17 @@ namespace lammps_electrode {
 
 using Near = std::unique_ptr<elec_near, Destroy<elec_near_destroy>>;
 
-Near make_near(LAMMPS *lmp, const CoulombModel &model, bool gaussian_only, double rounding = 0);
+Near make_near(LAMMPS *lmp, const CoulombModel &model, bool gaussian_only, double rounding = 0,
+               bool in_potential = true);
 
 class ElectrodePairs {
 public:
   ElectrodePairs(LAMMPS *lmp, const CoulombModel &model, const ElectrodeAtoms &atoms)
       : lmp(lmp), model(model), atoms(atoms) {}
 
-  // Starts afresh. The lists have the Gaussian term alone, or `with_products` the screened one too.
-  void plan(bool with_products, double allowed_rounding);
+  // Starts afresh. The lists have the Gaussian term alone, or for products the screened one too.
+  enum class Products { NONE, ROUGH, EXACT };
+  void plan(Products wanted, double allowed_rounding);
   bool has_products() const { return products; }
 
   // Copies the atoms, and lists them anew if need be. Atoms `at_rest` get no skin, and have their

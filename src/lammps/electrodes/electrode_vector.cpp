@@ -14,6 +14,8 @@
 
 namespace lammps_electrode {
 
+using Products = ElectrodePairs::Products;
+
 ElectrodeVector::ElectrodeVector(LAMMPS *lmp, const Surroundings &around, ElectrodeAtoms &atoms)
     : Pointers(lmp), bonded(lmp, around, atoms), options(around.options), model(around.model),
       watch(around.watch), atoms(atoms), gaussians(options.pair_style.empty()),
@@ -24,6 +26,10 @@ double ElectrodeVector::skin() const {
   return neighbor->skin * (lists_are_new(lmp) ? 1 : 2);
 }
 
+double ElectrodeVector::allowed_rounding() const {
+  return is_plain(occasion) ? model.allowed_rounding() : 0;
+}
+
 // A tolerance that the script gives is not the kspace style's to spend.
 bool ElectrodeVector::has_rough_products() const {
   return is_plain(occasion) && options.algorithm == ElectrodeSettings::Algorithm::AUTOMATIC &&
@@ -32,7 +38,7 @@ bool ElectrodeVector::has_rough_products() const {
 
 void ElectrodeVector::renew_plans() {
   const elec_screening screening = model.screening;
-  const double rounding = is_plain(occasion) ? model.allowed_rounding() : 0;
+  const double rounding = allowed_rounding();
   const std::vector<double> wanted = {screening.g,
                                       screening.cutoff,
                                       screening.tolerance,
@@ -44,14 +50,15 @@ void ElectrodeVector::renew_plans() {
   lists_for = 0;
   from_electrolyte = make_near(lmp, model, false, rounding);
   onto_electrolyte = make_near(lmp, model, true);
-  among_electrodes.plan(false, rounding);
+  among_electrodes.plan(Products::NONE, rounding);
   planned_for = wanted;
 }
 
 void ElectrodeVector::prepare_products() {
   const Stopwatch::Lap lap(watch, Stopwatch::LISTS);
   if (!among_electrodes.has_products())
-    among_electrodes.plan(true, has_rough_products() ? model.allowed_rounding() : 0);
+    among_electrodes.plan(has_rough_products() ? Products::ROUGH : Products::EXACT,
+                          allowed_rounding());
   in_team(model.context, [&] { among_electrodes.follow(listed_at_rest); });
   elec_near_pause(among_electrodes.near());
 }

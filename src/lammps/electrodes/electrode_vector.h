@@ -49,6 +49,7 @@ private:
   void sum_corrections();
   bool completes_taper() const { return model.screening.shielded && model.kspace; }
   bool has_forces() const { return gaussians || completes_taper() || bonded.mends_electrodes(); }
+  double allowed_rounding() const;
   bool has_rough_products() const;
   elec_atoms view(const double *q) const { return {model.site_x, q, atoms.atom_width2.data()}; }
 

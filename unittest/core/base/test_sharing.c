@@ -2,7 +2,7 @@
 #include "check.h"
 
 #include "core/matrix/matrix.h"
-#include "core/solve/halo.h"
+#include "core/solve/directory.h"
 
 enum { SLOTS = 40, COPIES = 90 };
 
@@ -39,13 +39,37 @@ static void test_halo(const elec_context *context) {
     copies[i] = i + 1;
   }
 
-  elec_halo_add_back(halo, copies, owned);
+  elec_halo_add_back(halo, copies, NULL, owned);
   for (int rank = 0; rank < context->size; rank++)
     for (int i = draw_originals(rank, context->size, originals) - 1; i >= 0; i--)
       if (originals[i].rank == context->rank) owned[originals[i].slot] -= i + 1;
   for (int slot = 0; slot < SLOTS; slot++)
     CHECK_NEAR(owned[slot], value_at((elec_address){context->rank, slot}), 0);
   elec_halo_destroy(halo);
+}
+
+/* IDs are few enough to be on several ranks, and some are beyond 32 bits. Rank 1 has none. */
+static int draw_listings(int rank, elec_listing *listings) {
+  uint64_t state = 11 + rank;
+  const int count = rank == 1 ? 0 : COPIES;
+  for (int i = 0; i < count; i++) {
+    const int64_t id = (int64_t)(uniform(&state) * 200) + ((int64_t)(i % 2) << 40);
+    listings[i] = (elec_listing){id, {i % 3 ? rank : -1, i}};
+  }
+  return count;
+}
+
+static void test_directory(const elec_context *context) {
+  elec_listing mine[COPIES], theirs[COPIES];
+  const int count = draw_listings(context->rank, mine);
+  REQUIRE_OK(elec_directory_resolve(context, count, mine));
+  for (int i = 0; i < count; i++) {
+    elec_address first = {-1, i};
+    for (int rank = context->size - 1; rank >= 0; rank--)
+      for (int n = draw_listings(rank, theirs) - 1; n >= 0; n--)
+        if (theirs[n].id == mine[i].id && theirs[n].address.rank >= 0) first = theirs[n].address;
+    CHECK_NEAR(value_at(mine[i].address), value_at(first), 0);
+  }
 }
 
 /* Dealing back and forth by size leaves no two ranks further apart than the largest block. */
@@ -70,5 +94,6 @@ static void test_matrix_shares(elec_context context) {
 
 static void run_tests(const elec_context *context) {
   test_halo(context);
+  test_directory(context);
   test_matrix_shares(*context);
 }

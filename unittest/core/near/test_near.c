@@ -138,7 +138,7 @@ static void test_lists(const elec_context *context, elec_screening screening, do
     double rough[TARGETS] = {0}, largest = 0;
     scatter(&c, &seed, widest);
     for (int i = 0; i < 3 * COUNT; i++) c.x[i] += 1000;
-    elec_near_allow_rounding(near, 1e-5);
+    elec_near_allow_rounding(near, 1e-5, true);
     REQUIRE_OK(elec_near_list(near, atoms, (elec_subset){TARGETS, c.index},
                               (elec_subset){COUNT - 3, c.index}, SKIN));
     elec_near_potential(near, atoms, true, rough);

@@ -4,18 +4,18 @@
 
 #include "core/near/tree.h"
 
-enum { ELEC_EARLIER_COUNT = 30 };
+enum { ELEC_MOST_EARLIER = 47 };
 
 typedef struct {
   const elec_tree *tree;
-  const uint64_t *turn; /* by the id of an item */
+  const uint64_t *turn; /* in the order of the items */
   uint64_t *first_turn; /* by node */
 } elec_ordered_tree;
 
 void elec_ordered_tree_index(const elec_ordered_tree *ordered);
 
-/* Fills `ids`, nearest first, and returns how many it found. */
+/* Fills `ids` with up to `wanted` points, in no order, and returns how many it found. */
 int elec_nearest_earlier(const elec_ordered_tree *ordered, const float x[3], uint64_t turn,
-                         int ids[ELEC_EARLIER_COUNT]);
+                         int wanted, int *ids);
 
 #endif

@@ -28,17 +28,19 @@ static elec_wave_rows rows_of(const elec_preconditioner *p, int part) {
                           elec_share(own, part + 1, parts)};
 }
 
-static void choose_waves(elec_long_waves *waves, const elec_context *context,
-                         elec_far_interaction far, elec_electrode_atoms atoms) {
+/* Returns the length of the rows of G. Where the waves run short, G must reach further. */
+static int choose_waves(elec_long_waves *waves, const elec_context *context,
+                        elec_far_interaction far, elec_electrode_atoms atoms) {
   *waves = (elec_long_waves){.g = far.damping};
-  if (!far.green) return;
+  if (!far.green) return ELEC_SHORT_ROW;
   double total = atoms.own, widest = 0;
   for (int i = 0; i < atoms.own; i++) widest = fmax(widest, atoms.list[i].width2);
   elec_sum(context, &total, 1);
   MPI_Allreduce(MPI_IN_PLACE, &widest, 1, MPI_DOUBLE, MPI_MAX, context->comm);
-  const int most = (int)fmin(FEWEST_WAVES + total / ATOMS_PER_WAVE, ELEC_MOST_LONG_WAVES);
-  elec_long_waves_choose(waves, far.green, far.dipole_term, most,
+  const double wanted = FEWEST_WAVES + total / ATOMS_PER_WAVE;
+  elec_long_waves_choose(waves, far.green, far.dipole_term, (int)fmin(wanted, ELEC_MOST_LONG_WAVES),
                          SHARPEST_SPLIT / sqrt(2 * widest));
+  return wanted > 4 * ELEC_MOST_LONG_WAVES ? ELEC_LONG_ROW : ELEC_SHORT_ROW;
 }
 
 /* Any image of an atom will do, since the waves repeat with the cell. */
@@ -102,8 +104,8 @@ static bool factorise(elec_preconditioner *p) {
 static bool build(elec_preconditioner *p, const elec_cell *cell, elec_far_interaction far,
                   elec_electrode_atoms atoms) {
   elec_long_waves waves;
-  choose_waves(&waves, &p->context, far, atoms);
-  if (elec_sparse_factor_init(&p->factor, &p->context, cell, atoms, waves.g) != ELEC_OK)
+  const int length = choose_waves(&waves, &p->context, far, atoms);
+  if (elec_sparse_factor_init(&p->factor, &p->context, cell, atoms, waves.g, length) != ELEC_OK)
     return false;
   const size_t width = p->width = waves.bands * ELEC_BAND;
   p->u = elec_allocate_zeros(atoms.own * width * sizeof *p->u);

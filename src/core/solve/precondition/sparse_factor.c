@@ -1,12 +1,16 @@
 #include "core/solve/precondition/sparse_factor.h"
 
 #include "core/base/blas.h"
+#include "core/solve/precondition/preconditioner_kernel.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { ATOMS_KNOWN_TO_ALL = 2048, IMAGES = 8 };
+
+/* Far below what would make the problem of a row indefinite. */
+static const double SERIES_TOLERANCE = 1e-8;
 
 /* What the build needs and then drops. */
 typedef struct {
@@ -69,20 +73,14 @@ static elec_status collect_candidates(workspace *space, const elec_context *cont
   return ELEC_OK;
 }
 
-static double interaction(const elec_electrode_atom *a, const elec_electrode_atom *b, double g) {
-  const double d[3] = {a->x[0] - b->x[0], a->x[1] - b->x[1], a->x[2] - b->x[2]};
-  const double r2 = elec_dot(d, d), r = sqrt(r2), width2 = a->width2 + b->width2;
-  if (r2 == 0) return M_2_SQRTPI * (1 / sqrt(width2) - g) + fmax(a->hardness, 0);
-  return ((r2 < 12 * width2 ? erf(r / sqrt(width2)) : 1) - erf(g * r)) / r;
-}
-
 /* The last row of the inverse Cholesky factor of the atoms' matrix. */
-static void solve_row(const elec_electrode_atom *const *atoms, int size, double g, float *weights) {
-  double factor[ELEC_ROW * ELEC_ROW], row[ELEC_ROW] = {0};
-  for (int i = 0; i < size; i++)
-    for (int j = 0; j <= i; j++) factor[i * size + j] = interaction(atoms[i], atoms[j], g);
+static void solve_row(elec_simd simd, const elec_row_problem *problem, float *weights) {
+  const int size = problem->size;
+  double factor[ELEC_LONG_ROW * (ELEC_LONG_ROW + 1)], row[ELEC_LONG_ROW] = {0};
+  ELEC_CALL(simd, elec_row_interactions, problem, factor);
+  const double unscreened = factor[size * size - 1] + M_2_SQRTPI * problem->g;
   if (!elec_cholesky(size, factor)) {
-    weights[size - 1] = (float)(1 / sqrt(interaction(atoms[size - 1], atoms[size - 1], 0)));
+    weights[size - 1] = (float)(1 / sqrt(unscreened));
     return;
   }
   row[size - 1] = 1;
@@ -108,24 +106,26 @@ static elec_status fill_rows(elec_sparse_factor *factor, workspace *space, const
   for (int i = 0; i < space->count; i++) {
     tree_position(cell, space->atoms[i].x, space->tree.items[i].x);
     space->tree.items[i].id = i;
-    turns[i] = turn_of(&space->atoms[i]);
   }
   ELEC_TEAM(&factor->context) elec_tree_build(&space->tree);
+  for (int i = 0; i < space->count; i++) turns[i] = turn_of(&space->atoms[space->tree.items[i].id]);
   const elec_ordered_tree ordered = {&space->tree, turns, first_turns};
   elec_ordered_tree_index(&ordered);
+  const elec_erf_series series = elec_erf_series_fit(INFINITY, SERIES_TOLERANCE);
+  const int length = factor->length;
 
 #pragma omp parallel for num_threads(factor->context.threads) schedule(dynamic, 64)
   for (int i = 0; i < factor->own; i++) {
-    int *columns = factor->columns + (size_t)i * ELEC_ROW;
+    int *columns = factor->columns + (size_t)i * length;
     float position[3];
     tree_position(cell, atoms[i].x, position);
-    const int found = elec_nearest_earlier(&ordered, position, turn_of(&atoms[i]), columns);
-    const elec_electrode_atom *members[ELEC_ROW];
-    for (int n = 0; n < ELEC_ROW; n++) {
-      members[n] = n < found ? &space->atoms[columns[n]] : &atoms[i];
-      if (n >= found) columns[n] = -1;
-    }
-    solve_row(members, found + 1, g, factor->weights + (size_t)i * ELEC_ROW);
+    const int found =
+        elec_nearest_earlier(&ordered, position, turn_of(&atoms[i]), length - 1, columns);
+    elec_row_problem problem = {&series, g, found + 1, {0}};
+    for (int n = 0; n < ELEC_LONG_ROW; n++)
+      problem.atoms[n] = n < found ? &space->atoms[columns[n]] : &atoms[i];
+    for (int n = found; n < length; n++) columns[n] = -1;
+    solve_row(factor->context.simd, &problem, factor->weights + (size_t)i * length);
   }
   return ELEC_OK;
 }
@@ -138,13 +138,13 @@ static elec_status number_columns(elec_sparse_factor *factor, workspace *space) 
     column_of[i] =
         space->atoms[i].address.rank == factor->context.rank ? space->atoms[i].address.slot : -1;
   factor->column_count = factor->own;
-  for (size_t at = 0; at < (size_t)factor->own * ELEC_ROW; at++) {
+  for (size_t at = 0; at < (size_t)factor->own * factor->length; at++) {
     const int candidate = factor->columns[at];
     if (candidate >= 0 && column_of[candidate] < 0) {
       originals[factor->column_count - factor->own] = space->atoms[candidate].address;
       column_of[candidate] = factor->column_count++;
     }
-    factor->columns[at] = candidate < 0 ? (int)(at / ELEC_ROW) : column_of[candidate];
+    factor->columns[at] = candidate < 0 ? (int)(at / factor->length) : column_of[candidate];
   }
   factor->halo = elec_halo_create(&factor->context, factor->column_count - factor->own, originals);
   factor->by_column = calloc(factor->column_count + 1, sizeof *factor->by_column);
@@ -152,10 +152,12 @@ static elec_status number_columns(elec_sparse_factor *factor, workspace *space) 
 }
 
 elec_status elec_sparse_factor_init(elec_sparse_factor *factor, const elec_context *context,
-                                    const elec_cell *cell, elec_electrode_atoms atoms, double g) {
-  const size_t entries = (size_t)atoms.own * ELEC_ROW + 1;
+                                    const elec_cell *cell, elec_electrode_atoms atoms, double g,
+                                    int length) {
+  const size_t entries = (size_t)atoms.own * length + 1;
   *factor = (elec_sparse_factor){.context = *context,
                                  .own = atoms.own,
+                                 .length = length,
                                  .columns = calloc(entries, sizeof(int)),
                                  .weights = calloc(entries, sizeof(float))};
   workspace space = {0};
@@ -184,11 +186,11 @@ void elec_sparse_factor_apply(const elec_sparse_factor *factor, const double *by
   elec_halo_fetch(factor->halo, by_slot, NULL, in + factor->own);
 #pragma omp taskloop num_tasks(factor->context.threads)
   for (size_t i = 0; i < (size_t)factor->own; i++) {
-    const int *columns = factor->columns + i * ELEC_ROW;
-    const float *weights = factor->weights + i * ELEC_ROW;
+    const int *columns = factor->columns + i * factor->length;
+    const float *weights = factor->weights + i * factor->length;
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (int n = 0; n < ELEC_ROW; n++) sum += weights[n] * in[columns[n]];
+    for (int n = 0; n < factor->length; n++) sum += weights[n] * in[columns[n]];
     by_row[i] = sum;
   }
 }
@@ -197,11 +199,11 @@ void elec_sparse_factor_apply_transposed(const elec_sparse_factor *factor, const
                                          double *by_slot) {
   double *out = memset(factor->by_column, 0, factor->column_count * sizeof *out);
   for (size_t i = 0; i < (size_t)factor->own; i++) {
-    const int *columns = factor->columns + i * ELEC_ROW;
-    const float *weights = factor->weights + i * ELEC_ROW;
+    const int *columns = factor->columns + i * factor->length;
+    const float *weights = factor->weights + i * factor->length;
     const double value = by_row[i];
-    for (int n = 0; n < ELEC_ROW; n++) out[columns[n]] += weights[n] * value;
+    for (int n = 0; n < factor->length; n++) out[columns[n]] += weights[n] * value;
   }
   for (int i = 0; i < factor->own; i++) by_slot[i] = out[i];
-  elec_halo_add_back(factor->halo, out + factor->own, by_slot);
+  elec_halo_add_back(factor->halo, out + factor->own, NULL, by_slot);
 }

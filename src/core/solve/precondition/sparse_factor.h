@@ -10,13 +10,13 @@
 #include "core/solve/precondition/earlier.h"
 #include "core/solve/precondition/preconditioner.h"
 
-enum { ELEC_ROW = ELEC_EARLIER_COUNT + 1 };
+enum { ELEC_SHORT_ROW = 31, ELEC_LONG_ROW = ELEC_MOST_EARLIER + 1 };
 
-/* Row i has ELEC_ROW entries. Columns below `own` are this rank's slots; the others are copies from
+/* Row i has `length` entries. Columns below `own` are this rank's slots; the others are copies from
    the halo. */
 typedef struct {
   elec_context context;
-  int own, column_count;
+  int own, length, column_count;
   int *columns;
   float *weights;
   elec_halo *halo;
@@ -25,7 +25,8 @@ typedef struct {
 
 /* All collective. The factor must be released even after a failure. */
 elec_status elec_sparse_factor_init(elec_sparse_factor *factor, const elec_context *context,
-                                    const elec_cell *cell, elec_electrode_atoms atoms, double g);
+                                    const elec_cell *cell, elec_electrode_atoms atoms, double g,
+                                    int length);
 void elec_sparse_factor_release(elec_sparse_factor *factor);
 
 /* Makes tasks. */
