@@ -54,3 +54,7 @@ def iterations_per_step(folder, boundary, copies, ranks=1):
 def test_iterations(tmp_path, boundary):
     assert 0 < iterations_per_step(tmp_path, boundary, copies=2) <= 3
     assert 0 < iterations_per_step(tmp_path, boundary, copies=8, ranks=2) <= 3
+
+
+def test_a_cell_so_wide_that_the_preconditioner_takes_longer_rows(tmp_path):
+    assert 0 < iterations_per_step(tmp_path, "ew2d", copies=16, ranks=2) <= 3
