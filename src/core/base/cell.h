@@ -21,6 +21,16 @@ static inline double elec_dot(const double a[3], const double b[3]) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+static inline double elec_distance2_from_box(const double x[3], const double low[3],
+                                             const double high[3]) {
+  double gap[3];
+  for (int d = 0; d < 3; d++) {
+    const double beyond = low[d] - x[d] > x[d] - high[d] ? low[d] - x[d] : x[d] - high[d];
+    gap[d] = beyond + __builtin_fabs(beyond);
+  }
+  return elec_dot(gap, gap) / 4;
+}
+
 /* Position along cell vector `axis`: 0 to 1 inside the cell. */
 static inline double elec_cell_fraction(const elec_cell *cell, const double x[3], int axis) {
   const double from_origin[3] = {x[0] - cell->origin[0], x[1] - cell->origin[1],

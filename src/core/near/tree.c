@@ -82,6 +82,7 @@ int elec_tree_leaves_near(const elec_tree *tree, const elec_item_box *box, float
 }
 
 typedef struct {
+  elec_item_box box; /* round the items of the other tree */
   float low[3], per_length[3];
   int cells[3], reach[3];
 } grid;
@@ -111,12 +112,20 @@ static void widen_marks(const grid *frame, unsigned char *marks, int total) {
   }
 }
 
-/* Moves the items in cells with a widened mark to the front, and counts them. */
+/* Moves to the front the items that are near the box and in a cell with a widened mark, and counts
+   them. */
 static int keep_marked(const grid *frame, const unsigned char *marks, elec_item *items, int count) {
-  int kept = 0;
+  int near = 0, kept = 0;
   for (int i = 0; i < count; i++) {
+    const float *x = items[i].x;
+    const elec_item_box point = {{x[0], x[1], x[2]}, {x[0], x[1], x[2]}};
+    items[near] = items[i];
+    near += elec_box_distance2(&point, &frame->box) <= 1;
+  }
+  for (int i = 0; i < near; i++) {
     const int cell = cell_of(frame, &items[i]);
-    if (cell >= 0 && marks[cell] >> 3) items[kept++] = items[i];
+    items[kept] = items[i];
+    kept += cell >= 0 && marks[cell] >> 3;
   }
   return kept;
 }
@@ -130,7 +139,7 @@ elec_status elec_tree_drop_far(elec_tree *tree, const elec_tree *other, int thre
   /* The grid must cost less than the items that it saves. */
   const float affordable = cbrtf((float)tree->count / (2 * length[0] * length[1] * length[2]));
   if (!(affordable > 0)) return ELEC_OK;
-  grid frame;
+  grid frame = {.box = box};
   for (int d = 0; d < 3; d++) {
     frame.low[d] = box.low[d] - 1;
     frame.per_length[d] =

@@ -82,11 +82,16 @@ std::pair<bool, bool> ElectrodeAtoms::relist() {
   around.copy_to_ghosts(addresses);
   with_ghosts = own;
   electrolyte_with_ghosts = electrolyte;
-  std::vector<elec_address> originals;
-  for (int i = atom->nlocal; i < atom->nlocal + atom->nghost; i++) {
+  for (int i = atom->nlocal; i < atom->nlocal + atom->nghost; i++)
     (addresses[i] < 0 ? electrolyte_with_ghosts : with_ghosts).push_back(i);
-    if (addresses[i] >= 0) originals.push_back(address_of(i));
-  }
+  // The liquid's changes of rank shuffle all ghosts. In this order, stored terms outlast that.
+  const auto ghosts = with_ghosts.begin() + count();
+  if (comm->nprocs > 1)
+    std::stable_sort(ghosts, with_ghosts.end(),
+                     [this](int i, int j) { return addresses[i] < addresses[j]; });
+  std::vector<elec_address> originals(with_ghosts.size() - count());
+  std::transform(ghosts, with_ghosts.end(), originals.begin(),
+                 [this](int i) { return address_of(i); });
   halo.reset(allocated(
       lmp, elec_halo_create(&model.context, static_cast<int>(originals.size()), originals.data())));
   return {first_new <= count(), !same_sizes || first_new < conductors()};

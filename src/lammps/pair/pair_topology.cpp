@@ -40,6 +40,18 @@ void PairTopology::choose_atoms(LAMMPS_NS::Pair *pair) {
   takes_part.resize(count);
   for (int i = 0; i < count; i++)
     takes_part[i] = (i < atom->nlocal || own < homes[i]) && (atom->mask[i] & included);
+  if (!domain->triclinic) leave_out_corners();
+}
+
+// The ghosts fill a box round the subdomain, and a fifth of a small one is out of every atom's
+// reach.
+void PairTopology::leave_out_corners() {
+  const double reach = std::max(neighbor->cutneighmax, comm->cutghostuser) +
+                       (lists_are_new(lmp) ? 0 : neighbor->skin);
+  for (size_t i = atom->nlocal; i < takes_part.size(); i++)
+    if (takes_part[i])
+      takes_part[i] =
+          elec_distance2_from_box(atom->x[i], domain->sublo, domain->subhi) <= reach * reach;
 }
 
 int PairTopology::pack_homes(int n, const int *atoms, double *buffer, const int *periods) const {

@@ -44,6 +44,7 @@ private:
   using Home = std::array<double, HOME_SIZE>;
 
   void choose_atoms(LAMMPS_NS::Pair *pair);
+  void leave_out_corners();
   void list_bonds();
   void list_exclusions();
 
