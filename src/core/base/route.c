@@ -11,7 +11,8 @@ elec_status elec_route_make(elec_route *route, const elec_context *context, elec
   route->out_count = route->in_count = 0;
   route->length = 0;
   route->out = elec_reserve(&route->pieces, sizeof(elec_piece) * 2 * ranks);
-  if (!route->out || !elec_reserve(&route->requests, sizeof(MPI_Request) * 2 * ranks))
+  if (!route->out || !elec_reserve(&route->requests, sizeof(MPI_Request) * 2 * ranks) ||
+      !elec_reserve(&route->statuses, sizeof(MPI_Status) * 2 * ranks))
     return ELEC_NO_MEMORY;
   route->in = route->out + ranks;
   elec_piece own = {0};
@@ -52,8 +53,7 @@ elec_status elec_route_announce(elec_route *route, const elec_context *context, 
 }
 
 void elec_route_release(elec_route *route) {
-  elec_release(&route->pieces);
-  elec_release(&route->requests);
+  ELEC_RELEASE_ALL(&route->pieces, &route->requests, &route->statuses);
 }
 
 void elec_route_run(const elec_route *route, const elec_context *context, elec_direction direction,
@@ -73,5 +73,5 @@ void elec_route_run(const elec_route *route, const elec_context *context, elec_d
         MPI_Irecv(start, words, MPI_INT, piece.rank, TAG, context->comm, &requests[pending++]);
     }
   }
-  for (int n = 0; n < pending; n++) MPI_Wait(&requests[n], MPI_STATUS_IGNORE);
+  if (pending) MPI_Waitall(pending, requests, route->statuses.data);
 }

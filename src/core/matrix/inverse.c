@@ -43,9 +43,8 @@ static elec_status sweep(elec_matrix *matrix, double *work, bool *definite,
   const int size = matrix->size;
   double *square = work, *inverse = work + SQUARE, *weights = inverse + SQUARE;
   double *rows = weights + (size_t)matrix->context.threads * SQUARE;
-  for (int first = 0; first < size; first += ELEC_BLOCK_ROWS) {
-    const int count = size - first < ELEC_BLOCK_ROWS ? size - first : ELEC_BLOCK_ROWS;
-    elec_matrix_fetch_rows(matrix, first, rows);
+  for (int first = 0, count = 0; first < size; first += count) {
+    count = elec_matrix_fetch_rows(matrix, first, rows);
     for (size_t i = 0; i < (size_t)count; i++)
       memcpy(square + i * count, rows + i * size + first, count * sizeof *square);
     ELEC_TRY(elec_invert_symmetric(count, square, inverse, definite));

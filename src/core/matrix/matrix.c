@@ -6,17 +6,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-static elec_block block_at(int size, int first) {
-  const int rows = size - first < ELEC_BLOCK_ROWS ? size - first : ELEC_BLOCK_ROWS;
+enum { FEWEST_ROWS = 16 };
+
+int elec_block_rows(const elec_context *context, int size) {
+  int rows = ELEC_BLOCK_ROWS;
+  while (rows > FEWEST_ROWS && size / rows < 2 * (context->size - 1)) rows /= 2;
+  return rows;
+}
+
+static elec_block block_at(const elec_context *context, int size, int first) {
+  const int most = elec_block_rows(context, size), rows = size - first < most ? size - first : most;
   return (elec_block){first, rows, first + rows, NULL};
 }
 
 /* Blocks grow down the triangle, so the whole ones are dealt out back and forth, from the last.
    A partial block takes its turn by its size. */
 static int owner(const elec_context *context, int size, int first) {
-  const int whole = size / ELEC_BLOCK_ROWS, block = first / ELEC_BLOCK_ROWS;
-  const int smaller = (int)(elec_block_entries(block_at(size, whole * ELEC_BLOCK_ROWS)) /
-                            ((size_t)ELEC_BLOCK_ROWS * ELEC_BLOCK_ROWS));
+  const int rows = elec_block_rows(context, size), whole = size / rows, block = first / rows;
+  const int smaller =
+      (int)(elec_block_entries(block_at(context, size, whole * rows)) / ((size_t)rows * rows));
   const int turn = block == whole ? whole - smaller : whole - block - (block >= smaller);
   const int seat = turn % context->size;
   return turn / context->size % 2 ? context->size - 1 - seat : seat;
@@ -24,8 +32,8 @@ static int owner(const elec_context *context, int size, int first) {
 
 double elec_matrix_bytes(const elec_context *context, int size) {
   double entries = 0;
-  for (int first = 0; first < size; first += ELEC_BLOCK_ROWS) {
-    const elec_block block = block_at(size, first);
+  for (int first = 0; first < size; first += elec_block_rows(context, size)) {
+    const elec_block block = block_at(context, size, first);
     if (owner(context, size, first) == context->rank) entries += (double)elec_block_entries(block);
   }
   return entries * sizeof(double);
@@ -33,7 +41,7 @@ double elec_matrix_bytes(const elec_context *context, int size) {
 
 elec_matrix *elec_matrix_create(const elec_context *context, int size) {
   elec_matrix *matrix = calloc(1, sizeof *matrix);
-  elec_block *blocks = calloc(size / ELEC_BLOCK_ROWS + 1, sizeof *blocks);
+  elec_block *blocks = calloc(size / elec_block_rows(context, size) + 1, sizeof *blocks);
   double *data = elec_allocate_zeros((size_t)elec_matrix_bytes(context, size));
   if (!matrix || !blocks || !data) {
     free(matrix);
@@ -43,10 +51,10 @@ elec_matrix *elec_matrix_create(const elec_context *context, int size) {
   }
   *matrix = (elec_matrix){.context = *context, .size = size, .blocks = blocks};
   blocks[0].data = data;
-  for (int first = 0; first < size; first += ELEC_BLOCK_ROWS) {
+  for (int first = 0; first < size; first += elec_block_rows(context, size)) {
     if (owner(context, size, first) != context->rank) continue;
     elec_block *block = &blocks[matrix->block_count++];
-    *block = block_at(size, first);
+    *block = block_at(context, size, first);
     block->data = data;
     data += elec_block_entries(*block);
   }
@@ -153,8 +161,8 @@ elec_status elec_matrix_apply(elec_matrix *matrix, const double *x, double *prod
   return ELEC_OK;
 }
 
-void elec_matrix_fetch_rows(const elec_matrix *matrix, int first, double *rows) {
-  const size_t size = matrix->size, count = block_at(matrix->size, first).rows;
+int elec_matrix_fetch_rows(const elec_matrix *matrix, int first, double *rows) {
+  const size_t size = matrix->size, count = block_at(&matrix->context, matrix->size, first).rows;
   if (matrix->context.size > 1) memset(rows, 0, count * size * sizeof *rows);
   for (int b = 0; b < matrix->block_count; b++) {
     const elec_block *block = &matrix->blocks[b];
@@ -168,4 +176,5 @@ void elec_matrix_fetch_rows(const elec_matrix *matrix, int first, double *rows) 
     }
   }
   elec_sum(&matrix->context, rows, (int)(count * size));
+  return (int)count;
 }

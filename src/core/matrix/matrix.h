@@ -8,7 +8,11 @@
 
 ELEC_BEGIN_C
 
-enum { ELEC_BLOCK_ROWS = 128 };
+enum { ELEC_BLOCK_ROWS = 128 }; /* at most */
+
+/* The rows of a whole block. It is smaller where some ranks would else have much more than others.
+ */
+int elec_block_rows(const elec_context *context, int size);
 
 typedef struct {
   int first, rows;
@@ -74,8 +78,9 @@ elec_status elec_matrix_compact(elec_matrix *matrix, double share);
 /* product = matrix x. Both are whole on every rank, and may be the same array. Collective. */
 elec_status elec_matrix_apply(elec_matrix *matrix, const double *x, double *product);
 
-/* The whole of the rows of the block that starts at row `first`, on every rank. Collective. */
-void elec_matrix_fetch_rows(const elec_matrix *matrix, int first, double *rows);
+/* The whole of the rows of the block that starts at row `first`, on every rank. Returns their
+ * number. Collective. */
+int elec_matrix_fetch_rows(const elec_matrix *matrix, int first, double *rows);
 
 ELEC_END_C
 #endif

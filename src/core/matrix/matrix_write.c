@@ -73,10 +73,9 @@ elec_status elec_matrix_write(const elec_matrix *matrix, elec_file *file) {
   if (!rows) return ELEC_NO_MEMORY;
   output out;
   const elec_status status = begin(&matrix->context, size, file, &out);
-  for (int first = 0; status == ELEC_OK && first < size; first += ELEC_BLOCK_ROWS) {
-    elec_matrix_fetch_rows(matrix, first, rows);
-    write_rows(&out, file, rows, size - first < ELEC_BLOCK_ROWS ? size - first : ELEC_BLOCK_ROWS,
-               size);
+  for (int first = 0, count = 0; status == ELEC_OK && first < size; first += count) {
+    count = elec_matrix_fetch_rows(matrix, first, rows);
+    write_rows(&out, file, rows, count, size);
   }
   free(rows);
   return finish(&matrix->context, file, &out);

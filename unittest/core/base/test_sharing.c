@@ -75,10 +75,10 @@ static void test_directory(const elec_context *context) {
 /* Dealing back and forth by size leaves no two ranks further apart than the largest block. */
 static void test_matrix_shares(elec_context context) {
   for (int size = 1; size < 5000; size += size < 400 ? 1 : 37) {
-    context.rank = 0;
-    context.size = 1;
-    const double whole = elec_matrix_bytes(&context, size);
-    for (context.size = 2; context.size <= 5; context.size++) {
+    for (context.size = 2; context.size <= 40; context.size += 1 + context.size / 5) {
+      const int rows = elec_block_rows(&context, size), blocks = size / rows;
+      const double whole =
+          sizeof(double) * (0.5 * rows * rows * blocks * (blocks + 1) + size % rows * size);
       double sum = 0, least = whole, most = 0;
       for (context.rank = 0; context.rank < context.size; context.rank++) {
         const double bytes = elec_matrix_bytes(&context, size);
@@ -87,7 +87,8 @@ static void test_matrix_shares(elec_context context) {
         most = fmax(most, bytes);
       }
       CHECK_NEAR(sum, whole, 0);
-      CHECK_NEAR(most, least, (double)sizeof(double) * ELEC_BLOCK_ROWS * size);
+      CHECK_NEAR(most, least, (double)sizeof(double) * rows * size);
+      if (size > 900) CHECK_NEAR(most * context.size / whole, 1, 0.35);
     }
   }
 }
