@@ -50,7 +50,7 @@ def lead(data: Path) -> None:
     )
     ours = replace(WATER, steps=STEPS)
     with tempfile.TemporaryDirectory() as folder:
-        rival = rival_of(ours, data, folder)
+        rival = replace(rival_of(ours, data, folder), steps=STEPS // 2)
         for ranks in 16, 32:
             found = _both_ways([Run(rival, False, ranks), Run(ours, True, ranks)], data)
             pairs = [(theirs.path, own.path) for theirs, own in zip(*found, strict=True)]

@@ -56,13 +56,6 @@ ELEC_INLINE void load_chunk(chunk *restrict to, const elec_pair *plan, const ele
   }
 }
 
-/* A large system has left the cache since the lists of these atoms were run. */
-ELEC_INLINE void fetch_forces(const elec_pair_part *part, const elec_close_pair *pair, int count) {
-  for (int k = 0; k < count; k++)
-    for (int d = 0; d < 3; d++)
-      __builtin_prefetch((const double *)part->force.data + place_of(pair[k].j, 3) + d * WIDTH, 1);
-}
-
 ELEC_INLINE vec_mask nonzero(vec value) {
   return vec_less(vec_set(0), value) | vec_less(value, vec_set(0));
 }
@@ -190,7 +183,6 @@ void ELEC_KERNEL(elec_pair_close)(const elec_pair *plan, elec_pair_part *part,
   for (size_t first = 0; first < part->close_pairs; first += CHUNK) {
     const elec_close_pair *pair = (const elec_close_pair *)part->close_pair.data + first;
     const int count = part->close_pairs - first < CHUNK ? (int)(part->close_pairs - first) : CHUNK;
-    fetch_forces(part, pair, count);
     load_chunk(&p, plan, pair, count, special);
     vec r2[BATCH];
     EACH_OF_BATCH {
