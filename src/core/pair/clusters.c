@@ -38,9 +38,17 @@ static void sort_leaf(const elec_clusters *clusters, elec_item *p, int count) {
     sort_leaf(clusters, p + first, ends[n] - first);
 }
 
-static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int first_cluster,
-                      int leaf) {
+static bool is_wider(const elec_item *p, int count, double limit) {
+  const elec_item_box box = elec_box_round(p, count);
+  const int axis = elec_longest_side(&box);
+  return box.high[axis] - box.low[axis] > limit;
+}
+
+static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int first_cluster, int leaf,
+                      double widest) {
   if (count == 0) return;
+  while (count <= leaf && leaf > SMALLEST_LEAF && isfinite(widest) && is_wider(p, count, widest))
+    leaf /= 2;
   const int width = clusters->width;
   elec_branch *node = (elec_branch *)clusters->node.data + clusters->nodes++;
   node->first = first_cluster;
@@ -49,7 +57,7 @@ static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int firs
     int ends[MOST_LAYERS];
     const int layers = split(clusters, p, count, leaf, ends);
     for (int n = 0, first = 0; n < layers; first = ends[n++])
-      grow_tree(clusters, p + first, ends[n] - first, first_cluster + first / width, leaf);
+      grow_tree(clusters, p + first, ends[n] - first, first_cluster + first / width, leaf, widest);
   } else {
     sort_leaf(clusters, p, count);
     int *atom = (int *)clusters->atom.data + (size_t)first_cluster * width;
@@ -75,7 +83,7 @@ static bool reserve(elec_clusters *clusters) {
 }
 
 elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, const int *kind,
-                               int threads) {
+                               int threads, double widest) {
   elec_item *p = elec_reserve(&clusters->sorting, sizeof(elec_item) * atoms.count);
   if (!p || !elec_reserve(&clusters->spare, sizeof *p * atoms.count)) return ELEC_NO_MEMORY;
   int count = 0, owned = 0;
@@ -94,8 +102,8 @@ elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, c
   while (threads > 1 && leaf > SMALLEST_LEAF && owned / leaf < LEAVES_PER_THREAD * threads)
     leaf /= 2;
   clusters->nodes = 0;
-  grow_tree(clusters, p, owned, 0, leaf);
-  grow_tree(clusters, p + owned, count - owned, clusters->owned, LARGEST_LEAF);
+  grow_tree(clusters, p, owned, 0, leaf, widest);
+  grow_tree(clusters, p + owned, count - owned, clusters->owned, LARGEST_LEAF, INFINITY);
 
   const size_t slots = (size_t)clusters->count * width;
   const int *atom = clusters->atom.data;

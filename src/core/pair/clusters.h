@@ -42,9 +42,10 @@ typedef struct {
   elec_buffer sorting, spare;
 } elec_clusters;
 
-/* Takes the atoms whose `kind` is not negative, and makes enough leaves to keep `threads` busy. */
+/* Takes the atoms whose `kind` is not negative, and makes enough leaves to keep `threads` busy.
+   Those of owned atoms are no wider than `widest`, unless they are small already. */
 elec_status elec_clusters_sort(elec_clusters *clusters, elec_pair_atoms atoms, const int *kind,
-                               int threads);
+                               int threads, double widest);
 
 /* Fits the boxes of the tree round those of the clusters. */
 void elec_clusters_fit_tree(elec_clusters *clusters);

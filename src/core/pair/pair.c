@@ -78,7 +78,10 @@ static elec_status sort_atoms(elec_pair *plan, elec_pair_atoms atoms) {
     const bool interacts = elec_pair_kind_of(&plan->tables, kind)->range2 > 0;
     kinds[i] = (plan->topology.takes_part[i] & interacts) ? kind : -1;
   }
-  ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, kinds, plan->parts));
+  const elec_pair_scales scales = plan->tables.scales;
+  const double widest =
+      plan->tables.single ? 2 * ELEC_SINGLE_RADIUS * scales.length - scales.skin : INFINITY;
+  ELEC_TRY(elec_clusters_sort(&plan->clusters, atoms, kinds, plan->parts, widest));
   for (int p = 0; p < plan->parts; p++) ELEC_TRY(clear(&plan->part[p].force, &plan->clusters, 3));
   ELEC_TRY(elec_exceptions_find(&plan->exceptions, &plan->clusters, atoms, &plan->topology));
   plan->stale.members = false;

@@ -31,9 +31,12 @@ typedef struct {
   int entries[ELEC_SHELLS];
 } elec_list;
 
+/* In the kernels' unit: how far from its centre a leaf may reach in single precision. */
+enum { ELEC_SINGLE_RADIUS = 2 };
+
 typedef struct {
   double centre[3];
-  bool wide; /* its atoms are too far from the centre for single precision */
+  bool wide; /* beyond that radius */
   int lists, clusters;
   size_t first_list, first_cluster, first_entry;
 } elec_leaf;

@@ -408,7 +408,7 @@ static elec_status list_leaf(search *s, const elec_branch *node, double range2) 
     leaf.centre[d] = (node->box.low[d] + node->box.high[d]) / 2;
     radius = fmax(radius, (node->box.high[d] - leaf.centre[d]) / unit);
   }
-  leaf.wide = radius > 2;
+  leaf.wide = radius > ELEC_SINGLE_RADIUS;
   s->margin = (float)(16 * FLT_EPSILON * (3 * radius * radius + range2));
 
   if (!find_nearby(s, node, range2 * unit * unit) && !s->plan->topology.bonds) return ELEC_OK;
