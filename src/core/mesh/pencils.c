@@ -40,6 +40,7 @@ int elec_strip_count(const elec_pencils *pencils, int member) {
 
 static elec_column column_at(const elec_pencils *pencils, int n0, int n1) {
   const int *size = pencils->size;
+  ELEC_ASSUME(pencils->members > 0);
   const bool whole = pencils->members == 1;
   const int strip = whole ? n0 : 2 * (n0 / pencils->members);
   const int mirror = whole ? elec_wrap(-n0, size[0]) : strip + (n0 > 0);
