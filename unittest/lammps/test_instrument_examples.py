@@ -73,13 +73,20 @@ def test_the_pore_has_potentials_that_differ_by_the_voltage(tmp_path):
         fix cell all ave/time 5 2 10 c_cell[*] mode vector file cell.dat
         fix p all ave/time 5 2 10 c_p[*] mode vector file p.dat
         run 100
+        unfix cell
+        unfix p
+        set group liquid charge 0 # a drop without noise
+        fix p all ave/time 5 2 10 c_p[*] mode vector file uncharged.dat
+        run 100
     """
-    sizes = {"steps": 20, "settle": 100, "length": 2, "cells_y": 5, "gap": 16}
+    sizes = {"steps": 20, "settle": 100, "width": 16, "length": 2, "cells_y": 5, "gap": 16}
     run_with_takeover(tmp_path, script, (MESH, CONP), sizes)
     with pytest.warns(UserWarning, match="not 2 V"):
-        analysis.interfaces(analysis.average_profile(tmp_path / "p.dat"), (6, 10), voltage=2)
+        analysis.interfaces(
+            analysis.average_profile(tmp_path / "uncharged.dat"), (6, 10), voltage=2
+        )
     report = command(
-        "lammps-electrode profile p.dat --bulk 6 10 --cell cell.dat --area 164", tmp_path
+        "lammps-electrode profile p.dat --bulk 6 10 --cell cell.dat --area 238", tmp_path
     )
     assert np.diff(printed(report, "bulk")) == pytest.approx(2, abs=0.011)
 
