@@ -21,14 +21,19 @@ static inline double elec_dot(const double a[3], const double b[3]) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-static inline double elec_distance2_from_box(const double x[3], const double low[3],
-                                             const double high[3]) {
-  double gap[3];
+typedef struct {
+  double low[3], high[3];
+} elec_box;
+
+/* The square of the shortest distance between two boxes. */
+static inline double elec_gap2_between(const elec_box *a, const elec_box *b) {
+  double sum = 0;
   for (int d = 0; d < 3; d++) {
-    const double beyond = low[d] - x[d] > x[d] - high[d] ? low[d] - x[d] : x[d] - high[d];
-    gap[d] = beyond + __builtin_fabs(beyond);
+    const double below = a->low[d] - b->high[d], above = b->low[d] - a->high[d];
+    const double gap = below > above ? below : above, outside = (gap + __builtin_fabs(gap)) / 2;
+    sum += outside * outside;
   }
-  return elec_dot(gap, gap) / 4;
+  return sum;
 }
 
 /* Position along cell vector `axis`: 0 to 1 inside the cell. */

@@ -11,8 +11,7 @@ elec_status elec_route_make(elec_route *route, const elec_context *context, elec
   route->out_count = route->in_count = 0;
   route->length = 0;
   route->out = elec_reserve(&route->pieces, sizeof(elec_piece) * 2 * ranks);
-  if (!route->out || !elec_reserve(&route->requests, sizeof(MPI_Request) * 2 * ranks) ||
-      !elec_reserve(&route->statuses, sizeof(MPI_Status) * 2 * ranks))
+  if (!route->out || !elec_reserve(&route->requests, sizeof(MPI_Request) * 2 * ranks))
     return ELEC_NO_MEMORY;
   route->in = route->out + ranks;
   elec_piece own = {0};
@@ -53,7 +52,7 @@ elec_status elec_route_announce(elec_route *route, const elec_context *context, 
 }
 
 void elec_route_release(elec_route *route) {
-  ELEC_RELEASE_ALL(&route->pieces, &route->requests, &route->statuses);
+  ELEC_RELEASE_ALL(&route->pieces, &route->requests);
 }
 
 void elec_route_run(const elec_route *route, const elec_context *context, elec_direction direction,
@@ -73,5 +72,5 @@ void elec_route_run(const elec_route *route, const elec_context *context, elec_d
         MPI_Irecv(start, words, MPI_INT, piece.rank, TAG, context->comm, &requests[pending++]);
     }
   }
-  if (pending) MPI_Waitall(pending, requests, route->statuses.data);
+  if (pending) MPI_Waitall(pending, requests, MPI_STATUSES_IGNORE);
 }

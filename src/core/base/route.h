@@ -16,7 +16,7 @@ typedef struct {
   int out_count, in_count;
   elec_piece *out, *in;
   size_t length; /* of the buffer */
-  elec_buffer pieces, requests, statuses;
+  elec_buffer pieces, requests;
 } elec_route;
 
 /* How many values go from one rank to another, of which one is this rank. */

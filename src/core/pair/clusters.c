@@ -47,8 +47,8 @@ static bool is_wider(const elec_item *p, int count, double limit) {
 static void grow_tree(elec_clusters *clusters, elec_item *p, int count, int first_cluster, int leaf,
                       double widest) {
   if (count == 0) return;
-  while (count <= leaf && leaf > SMALLEST_LEAF && isfinite(widest) && is_wider(p, count, widest))
-    leaf /= 2;
+  if (count <= leaf && isfinite(widest) && is_wider(p, count, widest))
+    while (count <= leaf && leaf > SMALLEST_LEAF) leaf /= 2;
   const int width = clusters->width;
   elec_branch *node = (elec_branch *)clusters->node.data + clusters->nodes++;
   node->first = first_cluster;

@@ -4,15 +4,12 @@
 #ifndef ELEC_PAIR_CLUSTERS_H
 #define ELEC_PAIR_CLUSTERS_H
 
+#include "core/base/cell.h"
 #include "core/pair/pair.h"
 #include "core/pair/tables.h"
 
 /* A cluster stores a run each of x, y, z and q. */
 enum { ELEC_FIELDS = 4 };
-
-typedef struct {
-  double low[3], high[3];
-} elec_box;
 
 /* A k-d tree in preorder: the first child follows its parent, and `next` skips the subtree. */
 typedef struct {

@@ -60,16 +60,6 @@ ELEC_INLINE vec_int load_ints(const void *array, size_t first) {
   return value;
 }
 
-ELEC_INLINE double gap2_between(const elec_box *a, const elec_box *b) {
-  double sum = 0;
-  for (int d = 0; d < 3; d++) {
-    const double below = a->low[d] - b->high[d], above = b->low[d] - a->high[d];
-    const double gap = below > above ? below : above, outside = (gap + fabs(gap)) / 2;
-    sum += outside * outside;
-  }
-  return sum;
-}
-
 static uint64_t partners_of(const elec_pair_tables *tables, uint64_t kinds) {
   uint64_t partners = 0;
   for (; kinds; kinds &= kinds - 1)
@@ -91,10 +81,11 @@ static bool find_nearby(search *s, const elec_branch *leaf, double range2) {
   for (int n = 0; n < clusters->nodes;) {
     const int first = node[n].first, end = first + node[n].count;
     const bool wanted = end > leaf->first + leaf->count && node[n].kinds & partners &&
-                        gap2_between(&node[n].box, &leaf->box) < range2;
+                        elec_gap2_between(&node[n].box, &leaf->box) < range2;
     for (int c = first; wanted && elec_is_leaf(node, n) && c < end; c++) {
       s->near_cluster[s->near_count] = c;
-      s->near_count += (gap2_between(&box[c], &leaf->box) < range2) & ((kinds[c] & partners) != 0);
+      s->near_count +=
+          (elec_gap2_between(&box[c], &leaf->box) < range2) & ((kinds[c] & partners) != 0);
     }
     n = wanted ? n + 1 : node[n].next;
   }

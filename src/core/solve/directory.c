@@ -18,22 +18,28 @@ static const elec_listing **place_of(int64_t id, const elec_listing **table, siz
   return &table[at];
 }
 
+/* Enters the first holder of each ID in the table, and gives its address to the listings after it.
+ */
+static void pass_on_holders(const elec_route *route, elec_listing *mail, const elec_listing **table,
+                            size_t buckets) {
+  for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++) {
+    for (elec_listing *one = mail + piece->at; one < mail + piece->at + piece->count; one++) {
+      const elec_listing **holder = place_of(one->id, table, buckets);
+      if (*holder)
+        one->address = (*holder)->address;
+      else if (one->address.rank >= 0)
+        *holder = one;
+    }
+  }
+}
+
 static bool answer(const elec_route *route, elec_listing *mail) {
   size_t buckets = 1;
   while (buckets <= 2 * route->length) buckets *= 2;
   const elec_listing **table = calloc(buckets, sizeof(const elec_listing *));
   if (!table) return false;
-  for (int holders_known = 0; holders_known < 2; holders_known++) {
-    for (const elec_piece *piece = route->in; piece < route->in + route->in_count; piece++) {
-      for (elec_listing *one = mail + piece->at; one < mail + piece->at + piece->count; one++) {
-        const elec_listing **holder = place_of(one->id, table, buckets);
-        if (*holder)
-          one->address = (*holder)->address;
-        else if (one->address.rank >= 0)
-          *holder = one;
-      }
-    }
-  }
+  pass_on_holders(route, mail, table, buckets);
+  pass_on_holders(route, mail, table, buckets); /* for questions that came before their holder */
   free(table);
   return true;
 }

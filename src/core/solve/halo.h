@@ -17,7 +17,7 @@ typedef struct elec_halo elec_halo;
 elec_halo *elec_halo_create(const elec_context *context, int count, const elec_address *originals);
 void elec_halo_destroy(elec_halo *halo);
 
-/* Copy i is copies[index[i]], or without an `index` to copies[i]. */
+/* Copy i is copies[index[i]], or without an `index` copies[i]. */
 void elec_halo_fetch(elec_halo *halo, const double *owned, const int *index, double *copies);
 void elec_halo_add_back(elec_halo *halo, const double *copies, const int *index, double *owned);
 

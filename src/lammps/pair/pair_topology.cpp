@@ -48,10 +48,15 @@ void PairTopology::choose_atoms(LAMMPS_NS::Pair *pair) {
 void PairTopology::leave_out_corners() {
   const double reach = std::max(neighbor->cutneighmax, comm->cutghostuser) +
                        (lists_are_new(lmp) ? 0 : neighbor->skin);
-  for (size_t i = atom->nlocal; i < takes_part.size(); i++)
-    if (takes_part[i])
-      takes_part[i] =
-          elec_distance2_from_box(atom->x[i], domain->sublo, domain->subhi) <= reach * reach;
+  const auto box_of = [](const double *low, const double *high) {
+    return elec_box{{low[0], low[1], low[2]}, {high[0], high[1], high[2]}};
+  };
+  const elec_box subdomain = box_of(domain->sublo, domain->subhi);
+  for (size_t i = atom->nlocal; i < takes_part.size(); i++) {
+    if (!takes_part[i]) continue;
+    const elec_box ghost = box_of(atom->x[i], atom->x[i]);
+    takes_part[i] = elec_gap2_between(&ghost, &subdomain) <= reach * reach;
+  }
 }
 
 int PairTopology::pack_homes(int n, const int *atoms, double *buffer, const int *periods) const {

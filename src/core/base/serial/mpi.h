@@ -10,12 +10,13 @@
 #define MPI_STUBS
 
 /* A communicator is an int in LAMMPS's classes too. A datatype is its size. */
-typedef int MPI_Comm, MPI_Op, MPI_Info, MPI_Request, MPI_Status;
+typedef int MPI_Comm, MPI_Op, MPI_Info, MPI_Request;
 typedef size_t MPI_Datatype;
 
 enum { MPI_COMM_NULL = -1, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, MPI_INFO_NULL };
 enum { MPI_SUM, MPI_MAX, MPI_MIN, MPI_LOR };
 #define MPI_IN_PLACE NULL
+#define MPI_STATUSES_IGNORE NULL
 #define MPI_BYTE sizeof(char)
 #define MPI_CHAR sizeof(char)
 #define MPI_INT sizeof(int)
@@ -35,7 +36,7 @@ static inline void MPI_Isend(const void *data, int count, MPI_Datatype type, int
                              MPI_Comm comm, MPI_Request *request) {}
 static inline void MPI_Irecv(void *data, int count, MPI_Datatype type, int rank, int tag,
                              MPI_Comm comm, MPI_Request *request) {}
-static inline void MPI_Waitall(int count, MPI_Request *requests, MPI_Status *statuses) {}
+static inline void MPI_Waitall(int count, MPI_Request *requests, void *statuses) {}
 
 static inline void MPI_Comm_rank(MPI_Comm comm, int *rank) {
   *rank = 0;
